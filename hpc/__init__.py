@@ -1,0 +1,1 @@
+"""Workers, messages, transports and the numba set-up. Knows no problem."""

@@ -1,0 +1,87 @@
+"""What the engine asks of a worker, and what it offers in return."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# Named arrays, numbers, strings and nested states: what HDF5 holds without a pickle.
+State = dict[str, Any]
+
+
+class Message(NamedTuple):
+    sender: int
+    receiver: int
+    kind: str
+    body: State
+    replaceable: bool = False
+    round: int = 0
+
+
+@dataclass
+class Turn:
+    """One worker's view of the run during one slice."""
+
+    worker: int
+    quota: int
+    """The most work that this slice may do: some tens of milliseconds."""
+    progress: float = 0.0
+    """The share of the budget that is spent, from 0 to 1. Of work alone, when deterministic."""
+    inbox: Sequence[Message] = ()
+    outbox: list[Message] = field(default_factory=list)
+    events: list[tuple[str, dict[str, float | str]]] = field(default_factory=list)
+
+    def send(
+        self, receivers: Iterable[int], kind: str, body: State, *, replaceable: bool = False
+    ) -> None:
+        """Post a message. Neither side may change its arrays afterwards.
+
+        While a `replaceable` message waits for the network or to be read, a newer one of the same
+        kind and sender takes its place, so that a slow receiver gathers no backlog.
+        """
+        self.outbox += (Message(self.worker, to, kind, body, replaceable) for to in receivers)
+
+    def record(self, table: str, **row: float | str) -> None:
+        """Add a row to an event table of the result file; the engine adds when and who."""
+        self.events.append((table, row))
+
+
+class Worker(ABC):
+    """A state machine that searches in short slices.
+
+    It reads no clock and no rank, so that the same turns always give the same result.
+    """
+
+    best_cost: float = math.inf
+    """The cost of `best_solution()`; infinite while there is none. It never rises."""
+
+    waiting: bool = False
+    """Set while the worker has nothing to do: it then gets a turn only when a message arrives.
+
+    The run is finished when all workers wait and no message is under way.
+    """
+
+    @abstractmethod
+    def step(self, turn: Turn) -> int:
+        """Read the inbox, search for one slice, and return the work done.
+
+        A short slice of something that the unit of work does not count returns 0.
+        """
+
+    @abstractmethod
+    def state(self) -> State:
+        """All that cannot be recomputed, the random stream included. Changes nothing."""
+
+    @abstractmethod
+    def restore(self, state: State) -> None:
+        """Make a new worker continue exactly as the one that gave `state` would have.
+
+        The engine itself restores `waiting`.
+        """
+
+    def best_solution(self) -> np.ndarray:
+        """The best solution so far, as the user sees it. Asked only if `best_cost` is finite."""
+        raise NotImplementedError

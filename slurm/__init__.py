@@ -1,0 +1,1 @@
+"""SLURM job scripts: rendering and submitting."""

@@ -1,0 +1,1 @@
+"""Search methods and parallel strategies. Knows neither MPI nor HDF5."""

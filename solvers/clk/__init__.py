@@ -1,0 +1,1 @@
+"""Chained Lin-Kernighan, alone (`clk`) and distributed (`distclk`)."""

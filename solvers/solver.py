@@ -1,0 +1,56 @@
+"""What every solver supplies."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from hpc.rng import Stream
+from hpc.worker import Worker
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What a run may spend, as first launched. Defaults that scale with the budget use it."""
+
+    workers: int
+    seconds: float | None
+    """One worker's share of the time limit; None if there is none, or the run is deterministic."""
+    work: int | None
+    """Per worker."""
+
+
+class Solver(ABC):
+    """One rank's part of a strategy: the data that its workers share, and how to make them."""
+
+    summary: ClassVar[str]
+    unit: ClassVar[str]
+    """The unit of work, in the plural."""
+    settings_type: ClassVar[type]
+    state_version: ClassVar[int] = 1
+    """Raise it when the workers' state changes: older checkpoints then go on from solutions."""
+    min_workers: ClassVar[int] = 1
+
+    round_work: int
+    """A worker's slice in deterministic mode: some tens of milliseconds on this instance."""
+    helpers: int = 0
+    """Light workers, such as a pool or a broker. They are numbered after the searching ones."""
+
+    @abstractmethod
+    def __init__(self, instance: Any, settings: Any, workers: int) -> None:
+        """Preprocess the instance. The result must be the same on every rank and every launch."""
+
+    @classmethod
+    def resolve(cls, instance: Any, settings: Any, budget: Budget) -> Any:
+        """The settings with each `auto` chosen; raises InputError for what cannot run. Quick."""
+        return settings
+
+    @classmethod
+    @abstractmethod
+    def warm_up(cls, instance: Any, settings: Any) -> None:
+        """Call, on a tiny input, every kernel that a run on this instance will call."""
+
+    @abstractmethod
+    def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
+        """Make a worker, from a feasible solution if there is a `start`."""

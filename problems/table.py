@@ -1,0 +1,250 @@
+"""CSV as people and spreadsheets write it, and CSV that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import re
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from problems.text import Text, quote
+
+_SAMPLE_ROWS = 30
+_SAMPLE_CHARACTERS = 2**20
+_BATCH_CELLS = 2**12
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NUMBER = re.compile(
+    r"[-+\N{MINUS SIGN}]?((\d+([.,]\d+|\.)?|[.,]\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE
+)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table's shape. Its rows are parsed anew on each pass, so that a large one stays small."""
+
+    text: Text
+    delimiter: str
+    header: Row | None
+    """The row above the data, if it holds no number."""
+    sample: list[Row]
+    """The first rows of data: at least one."""
+
+    @property
+    def width(self) -> int:
+        return max(len(row.cells) for row in [self.header or self.sample[0], self.sample[0]])
+
+    def rows(self) -> Iterator[Row]:
+        """The rows of data, stripped, and filled up with empty cells to the table's width."""
+        width, start = self.width, self.sample[0].line
+        for row in _split(self.text, self.delimiter):
+            if row.line < start:
+                continue
+            if len(row.cells) > width:
+                raise self.text.error(
+                    row.line,
+                    f"{len(row.cells)} cells, but the table has {width} columns; "
+                    f"put quotes round a cell that holds {self.delimiter!r}",
+                )
+            if len(row.cells) < width:
+                row.cells.extend([""] * (width - len(row.cells)))
+            yield row
+
+    def find_column(self, *names: str) -> int | None:
+        """The column with one of the lower-case `names`, alone or else as a word: `X (km)`."""
+        if self.header is None:
+            return None
+        titles = [_words(cell) for cell in self.header.cells]
+        exact = [i for i, words in enumerate(titles) if len(words) == 1 and words[0] in names]
+        found = exact or [i for i, words in enumerate(titles) if set(words) & set(names)]
+        if len(found) > 1:
+            one, other = (quote(self.header.cells[i]) for i in found[:2])
+            raise self.text.error(
+                self.header.line, f"both {one} and {other} could be {names[0]}; rename one"
+            )
+        return found[0] if found else None
+
+    def holds_numbers(self, column: int) -> bool:
+        """Whether most of the column's first cells are numbers."""
+        cells = [cell for row in self.sample for cell in row.cells[column : column + 1] if cell]
+        return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
+
+    def labels(self, column: int) -> list[str]:
+        return [restore(row.cells[column]) for row in self.rows()]
+
+    def numbers(self, columns: Sequence[int]) -> np.ndarray:
+        """The given columns as finite float64, a row for each row of data."""
+        rows = ((line, [cells[column] for column in columns]) for line, cells in self.rows())
+        return self.parse(rows).reshape(-1, len(columns))
+
+    def parse(self, rows: Iterable[tuple[int, list[str]]]) -> np.ndarray:
+        """The cells of (line, cells) pairs as one flat array, with either decimal mark."""
+        reader = _NumberReader(self.text)
+        values = [reader.read(batch) for batch in _batches(rows)]
+        reader.refuse_doubt(self.delimiter)
+        return np.concatenate(values)
+
+
+def read_table(text: Text) -> Table:
+    """Find a table's delimiter, title and header."""
+    if declared := re.match(r"sep=([^\w\n\".])[ \t]*\n", text.content, re.IGNORECASE):
+        text, delimiter = text.part(declared.end()), declared[1]
+    else:
+        delimiter = _find_delimiter(text)
+    rows = list(islice(_split(text, delimiter), 2 * _SAMPLE_ROWS))
+    start = _first_data_row(rows)
+    if start == len(rows):
+        raise text.error(rows[-1].line if rows else None, "found no rows of numbers")
+    header = rows[start - 1] if start else None
+    if header and len(header.cells) == 1 < len(rows[start].cells):
+        header = None  # A lone cell above a wider table is its title.
+    return Table(text, delimiter, header, rows[start:])
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is meant as a number. NaN is, so that it is refused and not taken as text."""
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def format_csv(rows: Iterable[Iterable[object]]) -> str:
+    """CSV text. Pass numbers as numbers: a string that could run as a formula gets a leading '."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerows([_neutralise(cell) for cell in row] for row in rows)
+    return out.getvalue()
+
+
+def restore(cell: str) -> str:
+    """A text cell as it was before `format_csv` made it safe."""
+    return cell[1:] if cell[:1] == "'" and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
+def _neutralise(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def _words(title: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower())
+
+
+def _split(text: Text, delimiter: str) -> Iterator[Row]:
+    """The rows that hold anything, without their trailing empty cells."""
+    lines = text.all_lines()
+    if delimiter == " ":
+        lines = (" ".join(line.split()) for line in lines)
+    # Only a quote that is never closed can swallow the blank line added at the end.
+    ended = chain((line + "\n" for line in lines), ["\n"])
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
+    line = following = text.first_line
+    raw: list[str] = []
+    try:
+        for raw in reader:
+            line, following = following, text.first_line + reader.line_num
+            cells = list(map(str.strip, raw))
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield Row(line, cells)
+    except csv.Error:
+        raise text.error(following, "a cell is far too long; is a quote left open?") from None
+    if raw:
+        raise text.error(line, "a quote is never closed")
+
+
+def _find_delimiter(text: Text) -> str:
+    """Of the delimiters that split most rows, the one that lays bare the most numbers."""
+    lines = [line for _, line in islice(text.part(0, _SAMPLE_CHARACTERS).lines(), _SAMPLE_ROWS)]
+    # Quoted text cannot hold a delimiter, and says nothing about which one is in use.
+    lines = [re.sub(r'"([^"]*)"', lambda m: "0" if is_number(m[1]) else "a", x) for x in lines]
+    lines = [line for line in lines if re.search(r"\d", line)] or lines
+    scores = {}
+    for delimiter in ";\t,| ":
+        rows = [line.split(delimiter if delimiter != " " else None) for line in lines]
+        if 2 * sum(len(row) > 1 for row in rows) < len(rows):
+            continue
+        cells = [cell.strip() for row in rows for cell in row if cell.strip()]
+        numbers = sum(map(is_number, cells))
+        if delimiter == ";" and (numbers or "," not in lines[-1].rpartition(";")[2]):
+            return delimiter  # Else decimal commas could pass for delimiters.
+        scores[delimiter] = (numbers, numbers - len(cells))
+    return max(scores, key=scores.__getitem__, default=",")
+
+
+def _first_data_row(rows: list[Row]) -> int:
+    """Skip rows without numbers, and a title with a number in it where a header follows."""
+    widest = max((len(row.cells) for row in rows[-3:]), default=0)
+    start = 0
+    for index, (_, cells) in enumerate(rows):
+        if not any(map(is_number, cells)):
+            if index == start or len(cells) >= widest - 1:
+                start = index + 1
+        elif not cells[0].startswith("#") and (is_number(cells[0]) or len(cells) >= widest):
+            break
+    return start
+
+
+_Batch = list[tuple[int, list[str]]]
+
+
+def _batches(rows: Iterable[tuple[int, list[str]]]) -> Iterator[_Batch]:
+    batch: _Batch = []
+    size = 0
+    for row in rows:
+        batch.append(row)
+        size += len(row[1])
+        if size >= _BATCH_CELLS:
+            yield batch
+            batch, size = [], 0
+    yield batch
+
+
+class _NumberReader:
+    """Parses cells, and gathers the evidence on what a comma in them means."""
+
+    def __init__(self, text: Text) -> None:
+        self.text = text
+        self.first: dict[str, tuple[int, str]] = {}
+        self.comma_is_decimal = False
+
+    def read(self, batch: _Batch) -> np.ndarray:
+        cells = [cell for _, row in batch for cell in row]
+        ends = list(accumulate(len(row) for _, row in batch))
+
+        def line_of(index: int) -> int:
+            return batch[bisect_right(ends, index)][0]
+
+        if "" in cells:
+            raise self.text.error(line_of(cells.index("")), "a number is missing from this row")
+        joined = "".join(cells)
+        for mark in ".,":
+            if mark in joined and mark not in self.first:
+                index = next(i for i, cell in enumerate(cells) if mark in cell)
+                self.first[mark] = line_of(index), cells[index]
+        if "," in joined:
+            self.comma_is_decimal = self.comma_is_decimal or any(
+                "," in cell and not _THOUSANDS.fullmatch(cell) for cell in cells
+            )
+            cells = [cell.replace(",", ".") if is_number(cell) else cell for cell in cells]
+        return self.text.parse(cells, line_of)
+
+    def refuse_doubt(self, delimiter: str) -> None:
+        if "," not in self.first:
+            return
+        line, cell = self.first[","]
+        if "." in self.first:
+            other_line, other = self.first["."]
+            doubt = f"{quote(cell)} has a comma, but {quote(other)} on line {other_line} a point"
+        elif delimiter != ";" and not self.comma_is_decimal:
+            doubt = f"the comma in {quote(cell)} may mark decimals or thousands"
+        else:
+            return
+        raise self.text.error(line, f"{doubt}; use decimal points and no thousands separators")

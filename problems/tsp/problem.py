@@ -1,0 +1,121 @@
+"""The travelling salesman problem, as the rest of Skerry sees it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from problems.errors import InputError
+from problems.problem import Generator, Problem, Verdict
+from problems.text import Text, is_whole, plain_suffix, read_text
+from problems.tsp.checker import check_tour
+from problems.tsp.generators import clustered, uniform
+from problems.tsp.instance import EXACT, EXPLICIT, Instance
+from problems.tsp.keywords import is_tsplib
+from problems.tsp.limits import refuse_long_tours
+from problems.tsp.settings import TspSettings, refuse_unfit_metric
+from problems.tsp.tables import format_table, read_csv
+from problems.tsp.tours import format_tour, read_tour
+from problems.tsp.tsplib import format_tsplib, read_tsplib
+
+_SHOWN_CITIES = 20
+# Lines such as a graph's `e 1 2` would otherwise pass for a name and two coordinates.
+_FOREIGN = {
+    r"(?im)^[ \t]*p[ \t]+(edge|col|td)[ \t]+\d": "a graph",
+    r"(?im)^[ \t]*p[ \t]+w?cnf[ \t]+\d": "a CNF formula",
+    r"\A\s*<[?!\w]": "XML or a web page",
+    r"\A\s*[\[{]\s*[\[{\"]": "JSON",
+}
+
+
+class Tsp(Problem[Instance]):
+    summary = "travelling salesman: the shortest round trip through all cities"
+    instance_type = Instance
+    settings_type = TspSettings
+    generators: ClassVar[Mapping[str, Generator]] = {
+        "uniform": Generator(uniform, "cities spread evenly over a square of side 1,000,000"),
+        "clustered": Generator(clustered, "cities in normal clusters of about 100"),
+    }
+
+    def generate(self, source: str, settings: TspSettings) -> Instance:
+        return _with_metric(source, super().generate(source, settings), settings.metric)
+
+    def read(self, path: Path, settings: TspSettings) -> Instance:
+        text = read_text(path)
+        if is_tsplib(text):
+            instance = read_tsplib(text, settings.metric)
+        else:
+            _refuse_foreign(text)
+            instance = read_csv(text, settings.table)
+        refuse_long_tours(str(path), instance)
+        return _with_metric(str(path), instance, settings.metric)
+
+    def format_instance(self, instance: Instance, path: Path) -> str:
+        if plain_suffix(path) != ".csv":
+            return format_tsplib(instance, path)
+        if len(instance.fixed_edges):
+            raise InputError(f"{path}: CSV cannot hold fixed edges; write a .tsp file")
+        return format_table(instance)
+
+    def describe(self, instance: Instance) -> str:
+        words = [f"{instance.size:,} {'city' if instance.size == 1 else 'cities'}"]
+        if instance.metric == EXPLICIT:
+            words.append("symmetric matrix" if instance.symmetric else "asymmetric matrix")
+        elif instance.metric == EXACT:
+            words.append(f"{EXACT} in {instance.points.shape[1]}D")
+        else:
+            words.append(instance.metric)
+        if fixed := len(instance.fixed_edges):
+            words.append(f"{fixed:,} fixed {'edge' if fixed == 1 else 'edges'}")
+        return ", ".join(words)
+
+    def warnings(self, instance: Instance) -> list[str]:
+        if instance.metric in (EXACT, EXPLICIT, "GEO"):
+            return []
+        span = float(np.ptp(instance.points, axis=0).max())
+        spacing = span / instance.size ** (1 / instance.points.shape[1])
+        if span == 0 or spacing >= 1 or is_whole(instance.points):
+            return []
+        return [
+            f"the cities span only {span:.3g}, and {instance.metric} rounds distances to whole "
+            f"numbers, so most near neighbours tie; --set metric={EXACT} does not round"
+        ]
+
+    def check(self, instance: Instance, solution: np.ndarray) -> Verdict:
+        return check_tour(instance, solution)
+
+    def read_solution(self, instance: Instance, path: Path) -> np.ndarray:
+        return read_tour(instance, path)
+
+    def format_solution(self, instance: Instance, solution: np.ndarray, path: Path) -> str:
+        return format_tour(instance, solution, path)
+
+    def display(self, instance: Instance, solution: np.ndarray) -> str:
+        shown = [_label(instance, city) for city in solution[:_SHOWN_CITIES].tolist()]
+        if len(solution) > len(shown):
+            shown.append(f"... ({len(solution) - len(shown):,} more)")
+        return (" > " if len(instance.names) else " ").join(shown)
+
+
+def _with_metric(place: str, instance: Instance, metric: str | None) -> Instance:
+    if metric is None:
+        return instance
+    refuse_unfit_metric(place, instance, metric)
+    return replace(instance, metric=metric)
+
+
+def _refuse_foreign(text: Text) -> None:
+    for pattern, what in _FOREIGN.items():
+        if found := re.search(pattern, text.content[: 2**16]):
+            raise text.error(
+                text.line_at(found.end()), f"this is {what}; tsp reads TSPLIB and CSV files"
+            )
+
+
+def _label(instance: Instance, city: int) -> str:
+    name = str(instance.names[city - 1]) if 1 <= city <= len(instance.names) else ""
+    # Control characters in a name would act on the terminal.
+    return "".join(c if c.isprintable() else " " for c in name) or str(city)

@@ -6,11 +6,10 @@ A stream is four 64-bit words, advanced by xoshiro256++ (Blackman and Vigna).
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hpc.jit import inline, kernel
 
-Stream = NDArray[np.uint64]
+Stream = np.ndarray
 
 
 def stream(seed: int, worker: int) -> Stream:

@@ -18,7 +18,6 @@ class Message(NamedTuple):
     kind: str
     body: State
     replaceable: bool = False
-    round: int = 0
 
 
 @dataclass

@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from hpc.rng import Stream
 from hpc.worker import Worker
 
 
@@ -47,10 +46,15 @@ class Solver(ABC):
         return settings
 
     @classmethod
+    def ends_by_itself(cls, settings: Any) -> bool:
+        """Whether a run with no limit, and these settings as the user gave them, would end."""
+        return False
+
+    @classmethod
     @abstractmethod
     def warm_up(cls, instance: Any, settings: Any) -> None:
         """Call, on a tiny input, every kernel that a run on this instance will call."""
 
     @abstractmethod
-    def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
+    def worker(self, index: int, rng: np.ndarray, start: np.ndarray | None) -> Worker:
         """Make a worker, from a feasible solution if there is a `start`."""

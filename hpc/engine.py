@@ -1,0 +1,222 @@
+"""The one loop that drives every strategy.
+
+Ranks keep a non-blocking reduction going beside the search. Each reduction gives all of them the
+same tally, so they agree to pause without a coordinator, and no rank waits until they do. In a
+pause the messages are drained, which gives a consistent cut to checkpoint, stop or end a round.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from hpc.clock import Clock
+from hpc.seat import Record, Seat
+from hpc.signals import stop_requested
+from hpc.together import share_error
+from hpc.transport import Transport
+from hpc.waiting import Backoff, wait_for
+from hpc.worker import Message
+
+ACTIVITIES = ("searching", "communicating", "idle", "checkpointing")
+
+
+@dataclass(frozen=True)
+class Plan:
+    workers: int
+    """Those that search. Any that are numbered after them are light helpers."""
+    seconds: float = math.inf
+    work: float = math.inf
+    """Per worker."""
+    target: float = -math.inf
+    round_work: int | None = None
+    """Set for a deterministic run: each worker's work in one round."""
+    seconds_spent: float = 0.0
+    """On set-up, and in earlier launches."""
+
+
+class Tally(NamedTuple):
+    """The least cost; all other fields are summed over the ranks."""
+
+    best_cost: float
+    work: float
+    able: float
+    """Ranks with a worker that could take a turn."""
+    exhausted: float
+    """Ranks with a worker that has used up its work."""
+    out_of_time: float
+    signalled: float
+    failed: float
+    checkpoint_due: float
+
+
+class Supervisor(Protocol):
+    def progress(self, seconds: float, work: int, best_cost: float) -> None: ...
+
+    def checkpoint_due(self) -> bool: ...
+
+    def checkpoint(self, engine: "Engine") -> None:
+        """Called on all ranks, in a pause."""
+
+
+def rank_of(worker: int, workers: int, ranks: int) -> int:
+    """Neighbouring numbers share a rank, and helper k sits with worker k."""
+    return worker % workers * ranks // workers
+
+
+class Engine:
+    def __init__(self, transport: Transport, seats: Sequence[Seat], plan: Plan) -> None:
+        self.clock = Clock(ACTIVITIES)
+        self._transport = transport
+        self._plan = plan
+        self._deterministic = plan.round_work is not None
+        self._seats = {seat.index: seat for seat in seats}
+        self._searchers = deque(seat for seat in seats if seat.index < plan.workers)
+        self._helpers = [seat for seat in seats if seat.index >= plan.workers]
+        self._best_cost = min((seat.best_cost for seat in seats), default=math.inf)
+        self._work = sum(seat.account.work for seat in seats)
+        self._exhausted = any(seat.account.work >= plan.work for seat in self._searchers)
+        self._error: Exception | None = None
+        self._shared_out = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return self._plan.seconds_spent + self.clock.total
+
+    def run(self, supervisor: Supervisor) -> str:
+        """Search until the ranks agree to stop, and return the reason."""
+        if self._best_cost == math.inf and self._out_of_time():
+            self._take_turn()  # Set-up ate the whole limit: a first solution beats none.
+        while True:
+            everyone_moved = not self._search(supervisor).able
+            round_ended = self._deterministic and everyone_moved
+            self._settle(round_ended)
+            tally = wait_for(self._start_tally(supervisor))
+            self.clock.book("communicating")
+            if tally.failed:
+                share_error(self._transport, self._error)
+            if reason := self._stop_reason(tally, round_ended):
+                return reason
+            if tally.checkpoint_due:
+                supervisor.checkpoint(self)
+                self.clock.book("checkpointing")
+
+    def records(self) -> Iterator[Record]:
+        """This rank's part of a checkpoint, made one worker at a time."""
+        unshared = self.clock.seconds["communicating"] - self._shared_out
+        self._shared_out += unshared
+        for seat in self._seats.values():
+            seat.account.communicating += unshared / len(self._seats)
+            yield seat.record()
+
+    def _search(self, supervisor: Supervisor) -> Tally:
+        """Take turns until a tally calls for a pause."""
+        backoff = Backoff()
+        poll_tally = None
+        while True:
+            if self._may_search() and self._take_turn():
+                backoff.reset()
+            elif poll_tally is not None:
+                backoff.sleep()
+                self.clock.book("idle")
+            if not self._deterministic:
+                self._deliver(self._transport.exchange())
+            poll_tally = poll_tally or self._start_tally(supervisor)
+            if tally := poll_tally():
+                poll_tally = None
+                supervisor.progress(self.seconds, int(tally.work), tally.best_cost)
+            self.clock.book("communicating")
+            if tally and self._calls_for_pause(tally):
+                return tally
+
+    def _may_search(self) -> bool:
+        on_target = self._best_cost <= self._plan.target and not self._deterministic
+        return not (on_target or self._error or stop_requested() or self._out_of_time())
+
+    def _out_of_time(self) -> bool:
+        return self.seconds >= self._plan.seconds
+
+    def _next_seat(self) -> Seat | None:
+        """Helpers first, since others wait for their answers; then the searchers in rotation."""
+        for seat in self._helpers:
+            if seat.wants_turn:
+                return seat
+        for _ in range(len(self._searchers)):
+            seat = self._searchers[0]
+            if seat.wants_turn and seat.account.work < self._plan.work:
+                return seat
+            self._searchers.rotate(-1)
+        return None
+
+    def _take_turn(self) -> bool:
+        seat, plan = self._next_seat(), self._plan
+        if seat is None:
+            return False
+        work = seat.account.work
+        progress = work / plan.work
+        if not self._deterministic:
+            progress = max(progress, self.seconds / plan.seconds)
+        quota = int(min(plan.round_work or seat.quota, plan.work - work))
+        try:
+            seat.take_turn(quota, min(progress, 1.0), self.seconds)
+        except Exception as error:
+            self._error = error
+        self._best_cost = min(self._best_cost, seat.best_cost)
+        self._work += seat.account.work - work
+        self._exhausted |= seat.account.work >= plan.work
+        if seat.index < plan.workers:
+            self._searchers.rotate(-1)
+        if self._deterministic:
+            seat.had_turn = True
+        else:
+            self._post(seat)
+        self.clock.book("searching")
+        return True
+
+    def _settle(self, round_ended: bool) -> None:
+        """Deliver all that is under way. A deterministic run posts only at the end of a round."""
+        if round_ended:
+            for seat in self._seats.values():
+                seat.had_turn = False
+                self._post(seat)
+        self._deliver(sorted(self._transport.drain(), key=lambda message: message.sender))
+
+    def _post(self, seat: Seat) -> None:
+        for message in seat.outbox.take_all():
+            rank = rank_of(message.receiver, self._plan.workers, self._transport.size)
+            self._transport.send(rank, message)
+
+    def _deliver(self, messages: list[Message]) -> None:
+        for message in messages:
+            self._seats[message.receiver].inbox.put(message)
+
+    def _start_tally(self, supervisor: Supervisor) -> Callable[[], Tally | None]:
+        own = Tally(
+            best_cost=self._best_cost,
+            work=self._work,
+            able=self._next_seat() is not None,
+            exhausted=self._exhausted,
+            out_of_time=self._out_of_time(),
+            signalled=stop_requested(),
+            failed=self._error is not None,
+            checkpoint_due=supervisor.checkpoint_due(),
+        )
+        poll = self._transport.reduce(own[1:], own.best_cost)
+        return lambda: Tally(reduced[1], *reduced[0]) if (reduced := poll()) else None
+
+    def _calls_for_pause(self, tally: Tally) -> bool:
+        on_target = tally.best_cost <= self._plan.target and not self._deterministic
+        must_stop = tally.out_of_time or tally.signalled or tally.failed
+        return bool(on_target or must_stop or tally.checkpoint_due or not tally.able)
+
+    def _stop_reason(self, tally: Tally, round_ended: bool) -> str | None:
+        # Within a round, who has moved depends on the ranks, so results count only at its end.
+        if round_ended or not self._deterministic:
+            if tally.best_cost <= self._plan.target:
+                return "target"
+            if not tally.able:
+                return "work" if tally.exhausted else "finished"
+        if tally.out_of_time:
+            return "time"
+        return "signal" if tally.signalled else None

@@ -1,0 +1,94 @@
+"""How this process was started, and the transport that follows from it."""
+
+import os
+import sys
+from typing import Any, NamedTuple
+
+from hpc.threads import use_one_thread
+from hpc.transport import LocalTransport, Transport
+
+_OPEN_MPI = "Open MPI's mpiexec"
+_SRUN = "srun"
+
+# In this order, because an mpiexec inside a SLURM job inherits SLURM's variables too.
+_LAUNCHERS = (
+    (_OPEN_MPI, "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+    ("a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", "PMI_RANK", "PMI_SIZE"),
+    (_SRUN, "SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
+    ("a PMIx launcher", "PMIX_RANK", None),
+    ("Cray's PALS", "PALS_RANKID", None),
+    ("Cray's aprun", "ALPS_APP_PE", None),
+)
+
+
+class LaunchError(RuntimeError):
+    """The processes were started in a way that cannot give one MPI world."""
+
+
+class Launcher(NamedTuple):
+    name: str
+    rank: int
+    size: int | None
+
+
+def launcher() -> Launcher | None:
+    """What the environment says of the launcher, without touching MPI."""
+    if os.environ.get("SKERRY_NO_MPI"):
+        return None
+    for name, rank, size in _LAUNCHERS:
+        # The shell of `srun --pty` carries the step's size, but is one process.
+        if name == _SRUN and "SLURM_PTY_PORT" in os.environ:
+            continue
+        if rank in os.environ and (size is None or size in os.environ):
+            return Launcher(name, int(os.environ[rank]), int(os.environ[size]) if size else None)
+    return None
+
+
+def connect(comm: Any = None) -> Transport:
+    """A transport over `comm`, or else over all the processes that were launched together."""
+    if comm is None:
+        started = launcher()
+        if started is None or started.size == 1:
+            return LocalTransport()
+        comm = _world(started)
+    if comm.size == 1:
+        return LocalTransport()
+    from hpc.mpi import MpiTransport
+
+    if "numba" not in sys.modules:  # It refuses a count that changes after it has loaded.
+        use_one_thread()
+    return MpiTransport(comm)
+
+
+def finalize() -> None:
+    """Shut MPI down, for a process that will skip Python's exit handlers."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    if mpi and mpi.Is_initialized() and not mpi.Is_finalized():
+        mpi.Finalize()
+
+
+def _world(started: Launcher) -> Any:
+    import mpi4py
+
+    # A library may abort while it initialises under a foreign launcher, so look at it first.
+    mpi4py.rc.initialize, mpi4py.rc.finalize = False, True
+    try:
+        from mpi4py import MPI
+
+        from hpc.mpi import library_name
+    except (ImportError, RuntimeError) as error:
+        raise LaunchError(
+            f"{started.name} started several processes, but mpi4py finds no MPI library. "
+            "Load your site's MPI module, or run: pip install mpich"
+        ) from error
+    foreign = started.name == _OPEN_MPI and library_name().startswith("MPICH")
+    if not foreign:
+        if not MPI.Is_initialized():
+            MPI.Init_thread(MPI.THREAD_FUNNELED)
+        if started.size in (None, MPI.COMM_WORLD.size):
+            return MPI.COMM_WORLD
+    raise LaunchError(
+        f"{started.name} started {started.size} processes, but under {library_name()} each "
+        "believes that it is alone. Use the mpiexec of that library, or srun with --mpi=pmi2 "
+        "(MPICH) or --mpi=pmix (Open MPI). For separate runs on purpose, set SKERRY_NO_MPI=1"
+    )

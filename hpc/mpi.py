@@ -1,0 +1,168 @@
+"""The MPI transport: non-blocking calls only, tested between sleeps."""
+
+import pickle
+import sys
+import time
+import traceback
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from mpi4py import MPI
+
+from hpc.mailbox import Mailbox
+from hpc.transport import Reduction, Transport
+from hpc.waiting import wait_for
+from hpc.worker import Message
+
+T = TypeVar("T")
+
+_MESSAGES, _VALUES = 1, 2  # Tags.
+_CHUNK = 2**30  # Before MPI 4, counts are 32 bits wide.
+
+
+class _Transfer(NamedTuple):
+    request: MPI.Request
+    buffer: bytes | bytearray  # Must outlive the request.
+
+
+def library_name() -> str:
+    return " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].strip("\0").split())
+
+
+class MpiTransport(Transport):
+    """Has one batch of messages under way to each rank.
+
+    The next batch gathers until the receiver has taken that one, so a slow rank costs its
+    senders neither time nor memory.
+    """
+
+    def __init__(self, comm: MPI.Intracomm) -> None:
+        # A communicator of our own keeps the caller's messages apart from ours.
+        self._comm, request = comm.Idup()
+        wait_for(request.Test)
+        self.rank, self.size = comm.rank, comm.size
+        self.library = library_name()
+        self._queued: dict[int, Mailbox] = defaultdict(Mailbox)
+        self._leaving: dict[int, _Transfer] = {}
+        self._arriving: dict[int, deque[_Transfer]] = defaultdict(deque)
+        self._batches_sent = np.zeros(self.size, np.int64)
+        self._batches_received = 0
+
+    def send(self, rank: int, message: Message) -> None:
+        self._queued[rank].put(message)
+
+    def exchange(self) -> list[Message]:
+        own = self._queued.pop(self.rank, None)
+        self._send_batches()
+        return (own.take_all() if own else []) + self._receive_batches()
+
+    def _send_batches(self) -> None:
+        # Off shared memory, a large message moves only while its sender calls MPI.
+        self._leaving = {r: t for r, t in self._leaving.items() if not t.request.Test()}
+        for rank in self._queued.keys() - self._leaving.keys():
+            self._leaving[rank] = self._start_send(
+                self._queued.pop(rank).take_all(), rank, _MESSAGES
+            )
+            self._batches_sent[rank] += 1
+
+    def _receive_batches(self) -> list[Message]:
+        while found := self._start_receive(MPI.ANY_SOURCE, _MESSAGES):
+            source, transfer = found
+            self._arriving[source].append(transfer)
+        messages = []
+        for source, transfers in list(self._arriving.items()):
+            while transfers and transfers[0].request.Test():
+                messages += pickle.loads(transfers.popleft().buffer)
+                self._batches_received += 1
+            if not transfers:
+                del self._arriving[source]
+        return messages
+
+    def drain(self) -> list[Message]:
+        messages = self.exchange()
+        # Each mailbox that still waits will leave as exactly one more batch.
+        promised = self._batches_sent.copy()
+        promised[list(self._queued)] += 1
+        expected = np.zeros(1, np.int64)
+        counting = self._comm.Ireduce_scatter_block(promised, expected)
+
+        def drained() -> bool:
+            messages.extend(self.exchange())
+            done = counting.Test() and self._batches_received == expected[0]
+            return bool(done and not self._queued and not self._leaving)
+
+        wait_for(drained)
+        return messages
+
+    def reduce(self, summands: Sequence[float], candidate: float = 0.0) -> Reduction:
+        sums, least = np.array(summands, np.float64), np.array([candidate], np.float64)
+        requests = [
+            self._comm.Iallreduce(MPI.IN_PLACE, sums, MPI.SUM),
+            self._comm.Iallreduce(MPI.IN_PLACE, least, MPI.MIN),
+        ]
+        return lambda: (sums.tolist(), least.item()) if MPI.Request.Testall(requests) else None
+
+    def broadcast(self, value: T) -> T:
+        data: Any = pickle.dumps(value, pickle.HIGHEST_PROTOCOL) if self.is_root else b""
+        length = np.array([len(data)], np.int64)
+        wait_for(self._comm.Ibcast(length).Test)
+        if not self.is_root:
+            data = bytearray(length[0])
+        for start in range(0, len(data), _CHUNK):
+            wait_for(self._comm.Ibcast(memoryview(data)[start : start + _CHUNK]).Test)
+        return value if self.is_root else pickle.loads(data)
+
+    def collect(self, items: Iterable[T]) -> Iterator[T]:
+        if self.is_root:
+            yield from items
+            for rank in range(1, self.size):
+                while wrapped := self._take(rank):
+                    yield wrapped[0]
+        else:
+            for item in items:
+                self._give([item], 0)
+            self._give([], 0)
+
+    def deal(self, share_of: Callable[[int], T]) -> T:
+        if not self.is_root:
+            return self._take(0)
+        for rank in range(1, self.size):
+            self._give(share_of(rank), rank)
+        return share_of(0)
+
+    def close(self, error: BaseException | None = None) -> None:
+        if error is not None and error is not self.agreed_error:
+            # Where many ranks fail alike, the first abort silences those that still sleep.
+            time.sleep(min(0.5 * self.rank, 2.0 + 0.01 * self.rank))
+            print(f"skerry: rank {self.rank} failed", file=sys.stderr)
+            traceback.print_exception(error)
+            sys.stderr.flush()
+            time.sleep(0.1)  # Launchers drop output that is still in the pipe.
+            self._comm.Abort(1)
+        wait_for(self._comm.Ibarrier().Test)
+        self._comm.Free()
+
+    def _give(self, value: object, rank: int) -> None:
+        transfer = self._start_send(value, rank, _VALUES)
+        wait_for(transfer.request.Test)
+
+    def _take(self, rank: int) -> Any:
+        _, transfer = wait_for(lambda: self._start_receive(rank, _VALUES))
+        wait_for(transfer.request.Test)
+        return pickle.loads(transfer.buffer)
+
+    def _start_send(self, value: object, rank: int, tag: int) -> _Transfer:
+        # Synchronous mode: a send that is done has reached its receiver, not a buffer on the way.
+        data = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+        return _Transfer(self._comm.Issend(data, rank, tag), data)
+
+    def _start_receive(self, source: int, tag: int) -> tuple[int, _Transfer] | None:
+        status = MPI.Status()
+        # A probe that finds nothing may only have fetched the message: it would wait a slice.
+        found = self._comm.Improbe(source, tag, status) or self._comm.Improbe(source, tag, status)
+        if found is None:
+            return None
+        buffer = bytearray(status.Get_count())
+        return status.Get_source(), _Transfer(found.Irecv(buffer), buffer)

@@ -1,0 +1,88 @@
+"""Compile, set up and search."""
+
+import math
+
+from hpc.clock import Clock
+from hpc.compiling import load_or_compile
+from hpc.engine import Engine, Plan, rank_of
+from hpc.logs import capacity_for
+from hpc.rng import stream
+from hpc.seat import Record, Seat
+from hpc.together import SetUpStopped, on_all
+from hpc.transport import Transport
+from jobs.job import Job
+from jobs.observer import Observer
+from jobs.recorder import Recorder
+from jobs.result import Result
+from solvers.solver import Solver
+
+
+def execute(
+    job: Job,
+    records: dict[int, Record],
+    transport: Transport,
+    recorder: Recorder,
+    observer: Observer,
+    clock: Clock,
+) -> Result:
+    """Run this rank's workers, from their `records` where they have any."""
+    if job.workers < transport.size:
+        observer.warn(f"{job.workers} workers leave some of the {transport.size} ranks idle")
+    clock.book("setup")
+    try:
+        with clock.booking("compile"):
+            on_all(transport, lambda: _compile(job, observer))
+        with clock.booking("setup"):
+            solver, seats = on_all(transport, lambda: _set_up(job, records, transport))
+    except SetUpStopped:
+        return recorder.finish(None, "signal")
+
+    plan = _plan(job, solver, clock)
+    if plan.seconds_spent > plan.seconds and not records:
+        observer.warn(f"the set-up alone took {plan.seconds_spent:.1f} s, which is over --time")
+    records.clear()  # The workers hold their own copies now.
+    engine = Engine(transport, seats, plan)
+    recorder.search_begins()
+    try:
+        stop_reason = engine.run(recorder)
+    finally:
+        observer.search_ends()
+    return recorder.finish(engine, stop_reason)
+
+
+def _compile(job: Job, observer: Observer) -> None:
+    load_or_compile(
+        lambda: job.solver_type.warm_up(job.instance, job.solver_settings),
+        lambda: observer.note(
+            f"compiling {job.config.solver}: this takes up to a minute, once, and is not "
+            "counted in --time"
+        ),
+    )
+
+
+def _set_up(
+    job: Job, records: dict[int, Record], transport: Transport
+) -> tuple[Solver, list[Seat]]:
+    solver = job.solver_type(job.instance, job.solver_settings, job.workers)
+    start_cost = None if job.start is None else job.problem.check(job.instance, job.start).cost
+    fresh = {} if start_cost is None else {"cost": start_cost, "solution": job.start}
+    seats = []
+    for index in range(job.workers + solver.helpers):
+        if rank_of(index, job.workers, transport.size) == transport.rank:
+            record = records.get(index) or Record(index, **fresh)  # type: ignore[arg-type]
+            start = record.solution if record.state is None else job.start
+            worker = solver.worker(index, stream(job.config.seed, index), start)
+            seats.append(Seat(worker, record, capacity_for(job.workers)))
+    return solver, seats
+
+
+def _plan(job: Job, solver: Solver, clock: Clock) -> Plan:
+    config = job.config
+    return Plan(
+        workers=job.workers,
+        seconds=config.time or math.inf,
+        work=config.work or math.inf,
+        target=-math.inf if config.target is None else config.target,
+        round_work=solver.round_work if config.deterministic else None,
+        seconds_spent=clock.seconds["setup"] + clock.seconds["search"],
+    )

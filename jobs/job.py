@@ -1,0 +1,119 @@
+"""A run that is ready to launch, and how one comes about."""
+
+import dataclasses
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jobs.config import DEFAULT_SECONDS, Config
+from jobs.observer import Observer
+from jobs.result import Result
+from problems.errors import InputError
+from problems.problem import Problem
+from problems.registry import find_problem
+from problems.settings import parse_settings, refuse_unknown_keys
+from solvers.registry import choose_solver, find_solver
+from solvers.solver import Budget, Solver
+
+
+@dataclass(frozen=True)
+class Job:
+    config: Config
+    """With every default resolved."""
+    instance: Any
+    start: np.ndarray | None = None
+
+    @property
+    def problem(self) -> Problem[Any]:
+        return find_problem(self.config.problem)
+
+    @property
+    def solver_type(self) -> type[Solver]:
+        return find_solver(choose_solver(self.config.problem, self.config.solver))
+
+    @property
+    def solver_settings(self) -> Any:
+        return parse_settings(self.solver_type.settings_type, self.config.settings)
+
+    @property
+    def workers(self) -> int:
+        assert self.config.workers is not None
+        return self.config.workers
+
+
+def new_job(config: Config, start: Path | None, ranks: int, observer: Observer) -> Job:
+    """Check all that the user gave, quick things first, and settle the defaults."""
+    config = config.checked()
+    problem = find_problem(config.problem)
+    solver_name = choose_solver(config.problem, config.solver)
+    solver = find_solver(solver_name)
+    refuse_unknown_keys(config.settings, problem.settings_type, solver.settings_type)
+    problem_settings: Any = parse_settings(problem.settings_type, config.settings)
+    solver_settings: Any = parse_settings(solver.settings_type, config.settings)
+    workers = config.workers or max(ranks, solver.min_workers)
+    if workers < solver.min_workers:
+        raise InputError(f"{solver_name} needs at least {solver.min_workers} workers")
+
+    instance = problem.load(config.instance, problem_settings)
+    first = None if start is None else _read_start(problem, instance, start)
+
+    time = config.time
+    if time is None and config.work is None and not solver.ends_by_itself(solver_settings):
+        time = DEFAULT_SECONDS
+    share = None if time is None or config.deterministic else time * min(1.0, ranks / workers)
+    solver_settings = solver.resolve(instance, solver_settings, Budget(workers, share, config.work))
+
+    for warning in problem.warnings(instance):
+        observer.warn(warning)
+    if time != config.time:
+        observer.note(f"no --time or --work given: the run ends after {time:g} s")
+    resolved = dataclasses.replace(
+        config,
+        instance=os.fsencode(config.instance).decode(errors="replace"),
+        solver=solver_name,
+        settings=dataclasses.asdict(problem_settings) | dataclasses.asdict(solver_settings),
+        workers=workers,
+        time=time,
+    )
+    return Job(resolved, instance, first)
+
+
+def _read_start(problem: Problem[Any], instance: Any, path: Path) -> np.ndarray:
+    solution = problem.read_solution(instance, path)
+    verdict = problem.check(instance, solution)
+    if not verdict.feasible:
+        raise InputError(f"{path} cannot be the start: {verdict.violations[0]}")
+    return solution
+
+
+def extended(earlier: Result, changes: dict[str, Any], observer: Observer) -> Config | None:
+    """The configuration for resuming with new totals; None if they leave nothing to do."""
+    changes = {name: value for name, value in changes.items() if value is not None}
+    config = dataclasses.replace(Config(**earlier.config), **changes).checked()
+    spent = earlier.seconds["setup"] + earlier.seconds["search"]
+    all_work = earlier.config["work"] if earlier.stop_reason == "work" else 0
+    reached = {
+        "time": config.time is not None and spent >= config.time,
+        "work": config.work is not None and all_work >= config.work,
+        "target": earlier.stop_reason == "target" and "target" not in changes,
+    }
+    limits = [name for name, used_up in reached.items() if used_up]
+    if earlier.stop_reason == "finished":
+        observer.note("the solver has finished: there is nothing to resume")
+        return None
+    # Whoever raises one limit does not mean to be stopped at once by the one that ended the run.
+    raised = {"time", "work"} & changes.keys() and not changes.keys() & set(limits)
+    if raised and not (config.deterministic and "work" in limits):
+        for name in limits:
+            observer.note(f"the old --{name} is reached, and no longer applies")
+        return dataclasses.replace(config, **dict.fromkeys(limits))  # type: ignore[arg-type]
+    if limits and earlier.stop_reason not in ("running", "signal"):
+        observer.note(
+            f"the run has reached its --{limits[0]} after {spent:.1f} s. To extend it, give "
+            "--time or --work as a new, larger total"
+        )
+        return None
+    return config

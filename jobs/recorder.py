@@ -1,0 +1,140 @@
+"""The engine's supervisor: it passes progress on, and writes checkpoints and the result."""
+
+import collections
+import dataclasses
+import math
+import socket
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from hpc.clock import Clock
+from hpc.engine import Engine
+from hpc.logs import Row
+from hpc.seat import Record
+from hpc.together import on_root
+from hpc.transport import Transport
+from jobs.digest import Digest
+from jobs.job import Job
+from jobs.observer import Observer
+from jobs.provenance import provenance
+from jobs.result import Result
+from problems.errors import InputError
+
+if TYPE_CHECKING:
+    from jobs.resultfile.output import Output
+
+_RETRY_SECONDS = 15.0
+
+
+class Recorder:
+    """Exists on every rank; `output` on the root alone."""
+
+    def __init__(
+        self,
+        job: Job,
+        transport: Transport,
+        observer: Observer,
+        clock: Clock,
+        output: "Output | None",
+        earlier: Result | None = None,
+    ) -> None:
+        self._job = job
+        self._transport = transport
+        self._observer = observer
+        self._clock = clock
+        self._output = output
+        self._earlier = earlier
+        self._due = math.inf
+        self._write_error: str | None = None
+        if hosts := list(transport.collect([socket.gethostname()])):
+            self._launches = [*(earlier.launches if earlier else [])]
+            self._launches.append(provenance(transport.library, hosts))
+
+    def save_unsearched(self) -> None:
+        """On the root: from here on, a kill leaves a file that can be resumed."""
+        self._save([], [], "running")
+        if self._write_error:
+            raise InputError(self._write_error)
+
+    def search_begins(self) -> None:
+        self._observer.search_begins(self._job.config, self._job.solver_type.unit)
+        self._schedule()
+
+    def progress(self, seconds: float, work: int, best_cost: float) -> None:
+        self._observer.progress(seconds, work, best_cost)
+
+    def checkpoint_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def checkpoint(self, engine: Engine) -> None:
+        """The other ranks search on as soon as the root has taken their records."""
+        failed_before = self._write_error
+        self._save_from(engine, "running")
+        if self._write_error and self._write_error != failed_before:
+            self._observer.warn(f"{self._write_error}. The search goes on, and will try again")
+        elif failed_before and not self._write_error:
+            self._observer.note("checkpoints are being written again")
+        self._schedule()
+
+    def finish(self, engine: Engine | None, stop_reason: str) -> Result:
+        """The result on every rank. There is no engine if a signal came during the set-up."""
+        if engine is not None:
+            saved = self._save_from(engine, stop_reason)
+            return on_root(self._transport, lambda: self._with_warning(saved))
+        return on_root(self._transport, lambda: self._with_warning(self._unsearched(stop_reason)))
+
+    def _save(self, records: Iterable[Record], rank_rows: list[Row], stop_reason: str) -> Result:
+        """On the root: check the best solution, and write the file if that can be done."""
+        digest = Digest(self._job)
+        records = digest.watch(records)
+
+        def result() -> Result:
+            collections.deque(records, maxlen=0)  # Ranks wait to be heard, whatever the disk does.
+            return digest.result(stop_reason, dict(self._clock.seconds), self._launches, rank_rows)
+
+        if self._output is None:
+            return result()
+        # Imported here, so that the other ranks never load HDF5.
+        from jobs.resultfile import layout
+        from jobs.resultfile.output import cannot_write
+
+        try:
+            with self._output.replaced() as file:
+                layout.write_job(file, self._job)
+                layout.write_checkpoint(file, self._job.solver_type.state_version, records)
+                layout.write_result(file, saved := result())
+        except OSError as error:
+            self._write_error = cannot_write(self._output.path, error)
+            return result()
+        self._write_error = None
+        return dataclasses.replace(saved, path=self._output.path)
+
+    def _save_from(self, engine: Engine, stop_reason: str) -> Result | None:
+        self._clock.book("search")
+        own = (self._transport.rank, socket.gethostname(), *engine.clock.seconds.values())
+        rows = list(self._transport.collect([own]))
+        records = self._transport.collect(engine.records())
+        if not self._transport.is_root:
+            collections.deque(records, maxlen=0)
+            return None
+        rank_rows = self._earlier.by_rank.tolist() if self._earlier else []
+        rank_rows += [(len(self._launches), *row) for row in rows]
+        return self._save(records, rank_rows, stop_reason)
+
+    def _unsearched(self, stop_reason: str) -> Result:
+        if self._earlier:  # Its checkpoint is still the latest.
+            return dataclasses.replace(self._earlier, stop_reason=stop_reason)
+        return self._save([], [], stop_reason)
+
+    def _with_warning(self, result: Result | None) -> Result:
+        assert result is not None
+        if self._write_error:
+            self._observer.warn(f"{self._write_error}. This result is not saved")
+        return result
+
+    def _schedule(self) -> None:
+        interval = self._job.config.checkpoint_every
+        if self._output is not None and interval > 0:
+            wait = min(interval, _RETRY_SECONDS) if self._write_error else interval
+            self._due = time.monotonic() + wait

@@ -1,0 +1,56 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from problems.registry import find_problem
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A run's outcome. The tables are structured arrays, ready for `pandas.DataFrame`."""
+
+    cost: float | None
+    """As recomputed by the problem's checker; None if nothing feasible was found."""
+    solution: np.ndarray | None = field(repr=False)
+    stop_reason: str
+    """time, work, target, finished or signal; running, in a periodic checkpoint."""
+    work: int
+    """Summed over the workers."""
+    unit: str
+    seconds: dict[str, float]
+    """compile, setup and search, summed over the launches."""
+    config: dict[str, Any] = field(repr=False)
+    launches: list[dict[str, Any]] = field(repr=False)
+    """The provenance of the first launch and of each resumption."""
+    trace: np.ndarray = field(repr=False)
+    events: dict[str, np.ndarray] = field(repr=False)
+    dropped_events: dict[str, int] = field(repr=False)
+    by_worker: np.ndarray = field(repr=False)
+    by_rank: np.ndarray = field(repr=False)
+    path: Path | None = None
+    """The result file, if it holds this result."""
+
+    @property
+    def feasible(self) -> bool:
+        return self.cost is not None
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        problem = find_problem(self.config["problem"])
+        return {
+            **{key: self.config[key] for key in ("problem", "instance", "solver")},
+            "cost": self.cost,
+            "feasible": self.feasible,
+            "stop_reason": self.stop_reason,
+            "ranks": self.launches[-1]["ranks"],
+            **{key: self.config[key] for key in ("workers", "seed", "deterministic", "settings")},
+            "work": self.work,
+            "unit": self.unit,
+            "seconds": self.seconds,
+            "out": self.path and str(self.path),
+            "solution": None if self.solution is None else problem.to_json(self.solution),
+        }

@@ -1,0 +1,154 @@
+"""What goes where in a result file: each writer beside its reader."""
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from hpc.seat import Record
+from hpc.worker import Message
+from jobs.config import Config
+from jobs.job import Job
+from jobs.result import Result
+from jobs.resultfile.tree import read_array, read_tree, write_tree
+from problems.errors import InputError
+from problems.registry import find_problem
+
+FORMAT = "skerry result"
+FORMAT_VERSION = 1
+
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+# h5py raises all of these, depending on where the damage lies.
+_DAMAGE = (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError)
+
+
+@contextlib.contextmanager
+def opened(path: Path) -> Iterator[h5py.File]:
+    """Open a result file. All that goes wrong while it is read becomes one InputError."""
+    try:
+        with path.open("rb") as raw:
+            signature = raw.read(len(_HDF5_SIGNATURE))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    if signature != _HDF5_SIGNATURE:
+        raise InputError(f"{path} is not a Skerry result file: it is not HDF5")
+    try:
+        # Nobody writes a result file in place, so it needs no lock.
+        with h5py.File(path, "r", locking=False) as file:
+            _check_format(path, file)
+            yield file
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{path} is damaged and cannot be read: {error}") from error
+
+
+def _check_format(path: Path, file: h5py.File) -> None:
+    if file.attrs.get("format") != FORMAT:
+        raise InputError(f"{path} is an HDF5 file, but not a Skerry result")
+    version = int(file.attrs["format_version"])
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this Skerry reads up to "
+            f"{FORMAT_VERSION}. Upgrade Skerry"
+        )
+
+
+def write_job(file: h5py.File, job: Job) -> None:
+    instance = {f.name: getattr(job.instance, f.name) for f in dataclasses.fields(job.instance)}
+    tree = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "config": dataclasses.asdict(job.config),
+        "instance": instance,
+    }
+    write_tree(file, tree | ({} if job.start is None else {"start": job.start}))
+
+
+def read_config(file: h5py.File) -> Config:
+    return Config(**read_tree(file["config"]))
+
+
+def read_job(file: h5py.File) -> Job:
+    config = read_config(file)
+    instance = find_problem(config.problem).instance_type(**read_tree(file["instance"]))
+    return Job(config, instance, read_array(file["start"]) if "start" in file else None)
+
+
+def write_result(file: h5py.File, result: Result) -> None:
+    summary = {"stop_reason": result.stop_reason, "work": result.work, "unit": result.unit}
+    best: dict[str, Any] = {"cost": result.cost, "feasible": result.feasible}
+    if result.solution is not None:
+        best["solution"] = result.solution
+    tree = {
+        "summary": summary | {"seconds": result.seconds},
+        "best": best,
+        "provenance": {str(n): launch for n, launch in enumerate(result.launches, start=1)},
+        "trace": result.trace,
+        "events": result.events,
+        "workers": result.by_worker,
+        "ranks": result.by_rank,
+    }
+    write_tree(file, tree)
+    for name, count in result.dropped_events.items():
+        file["events"][name].attrs["dropped"] = count
+
+
+def read_result(file: h5py.File, path: Path) -> Result:
+    best = read_tree(file["best"])
+    return Result(
+        cost=best["cost"],
+        solution=best["solution"] if best["feasible"] else None,
+        config=read_tree(file["config"]),
+        launches=_numbered(read_tree(file["provenance"])),
+        trace=read_array(file["trace"]),
+        events=read_tree(file["events"]),
+        dropped_events={n: int(file["events"][n].attrs["dropped"]) for n in file["events"]},
+        by_worker=read_array(file["workers"]),
+        by_rank=read_array(file["ranks"]),
+        path=path,
+        **read_tree(file["summary"]),
+    )
+
+
+def write_checkpoint(file: h5py.File, state_version: int, records: Iterable[Record]) -> None:
+    group = file.create_group("checkpoint")
+    group.attrs["state_version"] = state_version
+    for record in records:
+        tree: dict[str, Any] = {"waiting": record.waiting, "had_turn": record.had_turn}
+        if record.state is not None:
+            tree["state"] = record.state
+        if record.solution is not None:
+            tree |= {"cost": record.cost, "solution": record.solution}
+        for name, box in (("inbox", record.inbox), ("outbox", record.outbox)):
+            if box:
+                tree[name] = {str(n): message._asdict() for n, message in enumerate(box)}
+        write_tree(group, {str(record.index): tree})
+
+
+def read_checkpoint_index(file: h5py.File) -> tuple[int, list[int]]:
+    """The version of the solver's states, and the workers that have one."""
+    group = file["checkpoint"]
+    return int(group.attrs["state_version"]), sorted(map(int, group))
+
+
+def read_record(file: h5py.File, index: int) -> Record:
+    tree = read_tree(file["checkpoint"][str(index)])
+    return Record(
+        index,
+        cost=tree.get("cost", math.inf),
+        solution=tree.get("solution"),
+        state=tree.get("state"),
+        waiting=tree["waiting"],
+        had_turn=tree["had_turn"],
+        inbox=[Message(**fields) for fields in _numbered(tree.get("inbox", {}))],
+        outbox=[Message(**fields) for fields in _numbered(tree.get("outbox", {}))],
+    )
+
+
+def _numbered(members: dict[str, Any]) -> list[Any]:
+    return [members[name] for name in sorted(members, key=int)]

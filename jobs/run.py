@@ -1,0 +1,148 @@
+"""Starting and resuming runs. All ranks make the same calls, and get the same result.
+
+Only the root touches files, so HDF5 is imported where it is used, and by the root alone.
+"""
+
+import contextlib
+import dataclasses
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hpc.clock import Clock
+from hpc.engine import rank_of
+from hpc.seat import Record
+from hpc.together import on_root, share_error
+from hpc.transport import Transport
+from jobs.config import Config
+from jobs.digest import restore_logs
+from jobs.execute import execute
+from jobs.job import Job, extended, new_job
+from jobs.observer import Observer
+from jobs.recorder import Recorder
+from jobs.result import Result
+from problems.errors import InputError
+from solvers.registry import choose_solver, find_solver
+
+if TYPE_CHECKING:
+    from jobs.resultfile.output import Output
+
+PHASES = ("compile", "setup", "search")
+
+
+class Runner(contextlib.ExitStack):
+    """One launch of one run. Leaving the context gives up the result file."""
+
+    job: Job
+
+    def __init__(self, transport: Transport, observer: Observer, started: float | None = None):
+        """`started` is when the program began to load, on the performance counter."""
+        super().__init__()
+        self._transport = transport
+        self._observer = observer if transport.is_root else Observer()
+        self._clock = Clock(PHASES, started)
+        self._output: Output | None = None
+
+    def solve(
+        self,
+        config: Config,
+        out: Path | None = None,
+        *,
+        folder: Path | None = None,
+        force: bool = False,
+        start: Path | None = None,
+    ) -> Result:
+        """Write the result to `out`, or else to a new file in `folder`, or else nowhere."""
+        transport = self._transport
+        self._load_code(on_root(transport, lambda: choose_solver(config.problem, config.solver)))
+        self.job = on_root(transport, lambda: self._new_job(config, start, out, folder, force))
+        recorder = Recorder(self.job, transport, self._observer, self._clock, self._output)
+        on_root(transport, recorder.save_unsearched)
+        return execute(self.job, {}, transport, recorder, self._observer, self._clock)
+
+    def resume(self, path: Path, changes: dict[str, Any]) -> Result:
+        """`changes` holds new values, or None, for the limits and for `checkpoint_every`."""
+        transport = self._transport
+        self._load_code(on_root(transport, lambda: _solver_of(path)))
+        self.job, earlier, config = on_root(transport, lambda: self._reopen(path, changes))
+        if config is None:
+            return earlier
+        self.job = dataclasses.replace(self.job, config=config)
+        records = self._deal_records(path, earlier)
+        self._clock.carry_over(earlier.seconds)
+        recorder = Recorder(self.job, transport, self._observer, self._clock, self._output, earlier)
+        return execute(self.job, records, transport, recorder, self._observer, self._clock)
+
+    def _load_code(self, solver: str) -> None:
+        """Import on all ranks at once, and before the time limit begins to count."""
+        find_solver(solver)
+        if self._transport.is_root:
+            import h5py  # noqa: F401
+        self._transport.all_gather(None)
+        self._clock.book("compile")
+
+    def _new_job(
+        self, config: Config, start: Path | None, out: Path | None, folder: Path | None, force: bool
+    ) -> Job:
+        from jobs.resultfile.output import claim, claim_new
+
+        if out is not None:
+            self._hold(claim(out, force))
+        job = new_job(config, start, self._transport.size, self._observer)
+        if out is None and folder is not None:
+            self._hold(claim_new(folder, job.config))
+        return job
+
+    def _hold(self, output: "Output") -> None:
+        self._output = output
+        self.callback(output.close)
+
+    def _reopen(self, path: Path, changes: dict[str, Any]) -> tuple[Job, Result, Config | None]:
+        from jobs.resultfile import layout
+        from jobs.resultfile.output import claim
+
+        self._hold(claim(path, overwrite=True))
+        with layout.opened(path) as file:
+            job, earlier = layout.read_job(file), layout.read_result(file, path)
+        return job, earlier, extended(earlier, changes, self._observer)
+
+    def _deal_records(self, path: Path, earlier: Result) -> dict[int, Record]:
+        """Send each rank the records of its own workers."""
+        indices, outdated = on_root(self._transport, lambda: self._checkpoint_index(path))
+        errors = []
+
+        def share_of(rank: int) -> list[Record]:
+            from jobs.resultfile import layout
+
+            own = [i for i in indices if rank_of(i, self.job.workers, self._transport.size) == rank]
+            try:
+                with layout.opened(path) as file:
+                    return [layout.read_record(file, index) for index in own]
+            except InputError as error:
+                errors.append(error)  # The other ranks still wait for their share.
+                return []
+
+        records = self._transport.deal(share_of)
+        share_error(self._transport, errors[0] if errors else None)
+        restore_logs(records, earlier)
+        return {record.index: record.without_state() if outdated else record for record in records}
+
+    def _checkpoint_index(self, path: Path) -> tuple[list[int], bool]:
+        from jobs.resultfile import layout
+
+        with layout.opened(path) as file:
+            version, indices = layout.read_checkpoint_index(file)
+        outdated = bool(indices) and version != self.job.solver_type.state_version
+        if outdated:
+            self._observer.warn(
+                f"{self.job.config.solver} has changed since {path} was written: "
+                "its workers go on from their stored solutions"
+            )
+        return indices, outdated
+
+
+def _solver_of(path: Path) -> str:
+    from jobs.resultfile import layout
+
+    with layout.opened(path) as file:
+        config = layout.read_config(file)
+    return choose_solver(config.problem, config.solver)

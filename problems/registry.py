@@ -1,0 +1,17 @@
+"""The problems by name. Each is imported only when it is used."""
+
+from pkgutil import resolve_name
+from typing import Any
+
+from problems.errors import unknown
+from problems.problem import Problem
+
+PROBLEMS = {
+    "tsp": "problems.tsp.problem:Tsp",
+}
+
+
+def find_problem(name: str) -> Problem[Any]:
+    if name not in PROBLEMS:
+        raise unknown("problem", name, PROBLEMS)
+    return resolve_name(PROBLEMS[name])()

@@ -1,0 +1,21 @@
+"""The `skerry` command."""
+
+import sys
+import time
+
+from hpc import signals
+from hpc.threads import use_one_thread
+
+
+def main() -> None:
+    # Before any slow import: until now, a signal kills the process.
+    signals.catch()
+    started = time.perf_counter()
+    use_one_thread()
+    from skerry.cli.launch import run_on_all_ranks
+
+    sys.exit(run_on_all_ranks(sys.argv[1:], started))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,20 @@
+"""What the commands share."""
+
+import enum
+from typing import NamedTuple
+
+from hpc.transport import Transport
+
+
+class Status(enum.IntEnum):
+    DONE = 0
+    FAILURE = 1
+    BAD_INPUT = 2
+    RESUMABLE = 75  # EX_TEMPFAIL
+
+
+class Launch(NamedTuple):
+    """The `obj` of Typer's context."""
+
+    transport: Transport
+    started: float

@@ -1,0 +1,74 @@
+"""`check` and `generate`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from problems.errors import InputError
+from problems.settings import parse_settings, refuse_unknown_keys
+from skerry.cli import options
+from skerry.cli.context import Status
+from skerry.cli.text import emit, number, say
+from skerry.cli.writing import refuse_unwritable, write_text
+
+if TYPE_CHECKING:
+    from problems.problem import Problem
+
+
+def check(
+    problem: options.ProblemName,
+    instance: options.InstanceName,
+    solution: Annotated[Path, Argument(metavar="SOLUTION", help="A solution file.")],
+    assignments: options.Assignments = None,
+    as_json: options.Json = False,
+) -> int:
+    """Recompute a solution's cost. Exits with 1 if it breaks a rule."""
+    model, loaded = _load(problem, instance, assignments)
+    verdict = model.check(loaded, model.read_solution(loaded, solution))
+    if as_json:
+        emit(json.dumps({"problem": problem, "feasible": verdict.feasible, **verdict._asdict()}))
+    else:
+        cost = "" if verdict.cost is None else f", cost {number(verdict.cost)}"
+        emit(("feasible" if verdict.feasible else "infeasible") + cost)
+        for violation in verdict.violations:
+            emit(f"  {violation}")
+    return Status.DONE if verdict.feasible else Status.FAILURE
+
+
+def generate(
+    problem: options.ProblemName,
+    instance: Annotated[
+        str, Argument(metavar="FAMILY:SIZE[:SEED]", help="`skerry list PROBLEM` names families.")
+    ],
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Its suffix picks the format. By default, standard output."),
+    ] = None,
+    assignments: options.Assignments = None,
+    force: options.Force = False,
+) -> None:
+    """Write a generated instance to a file."""
+    refuse_unwritable(out)
+    if out is not None and out.is_file() and not force:
+        raise InputError(f"{out} exists. Replace it with --force, or choose another --out")
+    model, loaded = _load(problem, instance, assignments)
+    text = model.format_instance(loaded, out or Path(instance.replace(":", "-")))
+    if out is None:
+        emit(text.rstrip("\n"))
+    else:
+        write_text(out, text)
+        say(f"wrote {out} ({model.describe(loaded)})")
+
+
+def _load(name: str, source: str, assignments: list[str] | None) -> "tuple[Problem[Any], Any]":
+    from problems.registry import find_problem
+
+    problem = find_problem(name)
+    values = options.settings_from(assignments)
+    refuse_unknown_keys(values, problem.settings_type)
+    instance = problem.load(source, parse_settings(problem.settings_type, values))
+    for warning in problem.warnings(instance):
+        say(f"warning: {warning}")
+    return problem, instance

@@ -1,0 +1,68 @@
+"""Progress on standard error: a live bar on a terminal, timed lines in a job log."""
+
+import math
+import sys
+
+from jobs.config import Config
+from jobs.observer import Observer
+from skerry.cli.text import count, number, say
+
+
+def terminal_observer() -> Observer:
+    return LiveBar() if sys.stderr.isatty() else TimedLines()
+
+
+class TimedLines(Observer):
+    def __init__(self) -> None:
+        self._next_seconds = 0.0
+        self._unit = ""
+
+    def note(self, text: str) -> None:
+        say(text)
+
+    def warn(self, text: str) -> None:
+        say(f"warning: {text}")
+
+    def search_begins(self, config: Config, unit: str) -> None:
+        self._unit = unit
+        say(f"searching: {config.solver} with {count(config.workers or 0, 'worker')}")
+
+    def progress(self, seconds: float, work: int, best_cost: float) -> None:
+        if seconds >= self._next_seconds and (work or best_cost < math.inf):
+            say(f"{seconds:7.1f} s  {self._status(work, best_cost)}")
+            # Ever rarer, so that a week's log stays short.
+            self._next_seconds = seconds + min(max(1.0, seconds / 5), 3600.0)
+
+    def _status(self, work: int, best_cost: float) -> str:
+        best = f"best {number(best_cost)}" if best_cost < math.inf else "nothing feasible yet"
+        return f"{best}  {work:,} {self._unit}"
+
+
+class LiveBar(TimedLines):
+    def __init__(self) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn
+
+        super().__init__()
+        text = TextColumn("{task.description}", markup=False)
+        # A refreshing thread would take turns from the search.
+        self._bar = Progress(
+            BarColumn(24), text, console=Console(stderr=True), auto_refresh=False, transient=True
+        )
+
+    def search_begins(self, config: Config, unit: str) -> None:
+        super().search_begins(config, unit)
+        self._all_seconds = config.time or math.inf
+        self._all_work = (config.work or math.inf) * (config.workers or 1)
+        self._task = self._bar.add_task("", total=1.0)
+        self._bar.start()
+
+    def progress(self, seconds: float, work: int, best_cost: float) -> None:
+        if seconds >= self._next_seconds:
+            self._next_seconds = seconds + 0.2
+            share = max(seconds / self._all_seconds, work / self._all_work)
+            text = f"{seconds:.1f} s  {self._status(work, best_cost)}"
+            self._bar.update(self._task, completed=share, description=text, refresh=True)
+
+    def search_ends(self) -> None:
+        self._bar.stop()

@@ -1,0 +1,157 @@
+"""`solve`, `resume` and `show`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from hpc.together import on_root
+from jobs.config import DEFAULT_CHECKPOINT_SECONDS, DEFAULT_SEED, Config
+from problems.errors import InputError
+from skerry.cli import options
+from skerry.cli.context import Launch, Status
+from skerry.cli.progress import terminal_observer
+from skerry.cli.text import emit, say
+from skerry.cli.writing import refuse_same_file, refuse_unwritable, write_text
+
+if TYPE_CHECKING:
+    from jobs.job import Job
+    from jobs.result import Result
+
+_CHECKPOINTS = Option(
+    "--checkpoint-every", metavar="SECONDS", help="Time between checkpoints; 0 for none."
+)
+
+
+def solve(
+    context: typer.Context,
+    problem: options.ProblemName,
+    instance: options.InstanceName,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="By default, the problem's strongest.")
+    ] = None,
+    assignments: options.Assignments = None,
+    workers: Annotated[int | None, Option(metavar="N", help="By default, one per rank.")] = None,
+    seed: Annotated[int, Option(metavar="N", help="Seed of all random streams.")] = DEFAULT_SEED,
+    time: options.Seconds = None,
+    work: options.Work = None,
+    target: options.Target = None,
+    deterministic: Annotated[
+        bool, Option("--deterministic", help="Give the same result on any number of ranks.")
+    ] = False,
+    checkpoint_every: Annotated[float, _CHECKPOINTS] = DEFAULT_CHECKPOINT_SECONDS,
+    start: Annotated[Path | None, Option(metavar="FILE", help="Start from this solution.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="RUN.h5", help="By default, a new file under results/.")
+    ] = None,
+    force: options.Force = False,
+    solution: options.SolutionFile = None,
+    as_json: options.Json = False,
+) -> int:
+    """Search for a good solution, and write a result file."""
+    from jobs.run import Runner
+
+    launch: Launch = context.obj
+
+    def checked_settings() -> dict[str, str]:
+        refuse_same_file({"the instance": Path(instance), "--out": out, "--solution": solution})
+        refuse_unwritable(solution)
+        return options.settings_from(assignments)
+
+    config = Config(
+        problem,
+        instance,
+        solver,
+        on_root(launch.transport, checked_settings),
+        workers=workers,
+        seed=seed,
+        time=time,
+        work=work,  # type: ignore[arg-type]  # Still text, so that 1e6 can be given.
+        target=target,
+        deterministic=deterministic,
+        checkpoint_every=checkpoint_every,
+    )
+    with Runner(launch.transport, terminal_observer(), launch.started) as runner:
+        result = runner.solve(config, out, folder=Path("results"), force=force, start=start)
+    return _conclude(launch, runner.job, result, solution, as_json)
+
+
+def resume(
+    context: typer.Context,
+    path: options.RunFile,
+    time: options.Seconds = None,
+    work: options.Work = None,
+    target: options.Target = None,
+    checkpoint_every: Annotated[float | None, _CHECKPOINTS] = None,
+    solution: options.SolutionFile = None,
+    as_json: options.Json = False,
+) -> int:
+    """Continue or extend a run, on any number of ranks.
+
+    --time and --work are new totals; without them, what is left of the old ones is used.
+    """
+    from jobs.run import Runner
+
+    launch: Launch = context.obj
+    on_root(launch.transport, lambda: _check_export(path, solution))
+    changes = {"time": time, "work": work, "target": target, "checkpoint_every": checkpoint_every}
+    with Runner(launch.transport, terminal_observer(), launch.started) as runner:
+        result = runner.resume(path, changes)
+    return _conclude(launch, runner.job, result, solution, as_json)
+
+
+def show(
+    path: options.RunFile, solution: options.SolutionFile = None, as_json: options.Json = False
+) -> int:
+    """Print a result, or the latest checkpoint of a run that is still going."""
+    from jobs.resultfile import layout
+    from jobs.resultfile.lock import is_being_written
+
+    _check_export(path, solution)
+    with layout.opened(path) as file:
+        job, result = layout.read_job(file), layout.read_result(file, path)
+    _print(job, result, as_json, still_running=is_being_written(path.resolve()))
+    return Status.DONE if _export(job, result, solution) else Status.FAILURE
+
+
+def _check_export(run: Path, solution: Path | None) -> None:
+    refuse_same_file({"the result file": run, "--solution": solution})
+    refuse_unwritable(solution)
+
+
+def _conclude(
+    launch: Launch, job: "Job", result: "Result", solution: Path | None, as_json: bool
+) -> int:
+    if not launch.transport.is_root:
+        return Status.DONE  # The root's status becomes everyone's.
+    _print(job, result, as_json)
+    exported = _export(job, result, solution)
+    if result.path is None:
+        return Status.FAILURE
+    if result.stop_reason == "signal":
+        return Status.RESUMABLE
+    return Status.DONE if exported else Status.FAILURE
+
+
+def _print(job: "Job", result: "Result", as_json: bool, still_running: bool = False) -> None:
+    from skerry.cli.summary import summary
+
+    if as_json:
+        emit(json.dumps(result.to_json()))
+    else:
+        emit(summary(job, result, still_running=still_running))
+
+
+def _export(job: "Job", result: "Result", path: Path | None) -> bool:
+    """Whether all went well."""
+    if path is not None and result.solution is None:
+        say(f"warning: there is no feasible solution to write to {path}")
+    elif path is not None and result.solution is not None:
+        try:
+            write_text(path, job.problem.format_solution(job.instance, result.solution, path))
+        except InputError as error:
+            say(f"error: {error}")
+            return False
+    return True

@@ -1,0 +1,53 @@
+"""A result as text."""
+
+import json
+import shlex
+
+from jobs.job import Job
+from jobs.result import Result
+from skerry.cli.text import columns, count, number
+
+_ENDINGS = {
+    "time": "at the time limit",
+    "work": "at the work limit",
+    "target": "at the target",
+    "finished": "the solver has finished",
+    "signal": "by a signal",
+}
+
+
+def summary(job: Job, result: Result, *, still_running: bool = False) -> str:
+    config, seconds = job.config, result.seconds
+    ranks = count(result.launches[-1]["ranks"], "rank")
+    mode = ", deterministic" if config.deterministic else ""
+    rate = f" ({result.work / seconds['search']:,.0f} a second)" if seconds["search"] else ""
+    rows = [
+        ("problem", f"{config.problem}, {config.instance} ({job.problem.describe(job.instance)})"),
+        ("solver", f"{config.solver}, {count(job.workers, 'worker')} on {ranks}"),
+        ("seed", f"{config.seed}{mode}"),
+        ("cost", "nothing feasible found" if result.cost is None else number(result.cost)),
+        ("stopped", _ending(result, still_running)),
+        ("work", f"{result.work:,} {result.unit}{rate}"),
+        ("seconds", ", ".join(f"{phase} {spent:.1f}" for phase, spent in seconds.items())),
+    ]
+    if result.events:
+        totals = {n: len(rows) + result.dropped_events[n] for n, rows in result.events.items()}
+        rows.append(("events", ", ".join(f"{name} {n:,}" for name, n in sorted(totals.items()))))
+    rows.append(("file", str(result.path or "not saved")))
+    if result.path and result.stop_reason in ("signal", "running") and not still_running:
+        rows.append(("go on", f"skerry resume {shlex.quote(str(result.path))}"))
+    return columns(rows) + _solution(job, result)
+
+
+def _ending(result: Result, still_running: bool) -> str:
+    if still_running:
+        return "not yet; this is the latest checkpoint"
+    return _ENDINGS.get(result.stop_reason, "abruptly; this is the last checkpoint")
+
+
+def _solution(job: Job, result: Result) -> str:
+    if result.solution is None:
+        return ""
+    if result.path is None:  # This is the only copy, so nothing may be cut.
+        return "\n\n" + json.dumps(job.problem.to_json(result.solution))
+    return "\n\n" + job.problem.display(job.instance, result.solution)

@@ -1,0 +1,41 @@
+"""Plain text for terminals and job logs."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Sequence
+
+# Names come from users' files, and must not carry escape sequences to the terminal.
+_CONTROLS = dict.fromkeys({*range(0x20), *range(0x7F, 0xA0)} - {ord("\n"), ord("\t")}, "?")
+
+
+def printable(text: str) -> str:
+    return text.translate(_CONTROLS)
+
+
+def say(text: str) -> None:
+    """A line on standard error. A job log on a full disk must not end the run."""
+    with contextlib.suppress(OSError):
+        print(f"skerry: {printable(text)}", file=sys.stderr, flush=True)
+
+
+def emit(text: str) -> None:
+    """A result, on standard output."""
+    encoding = sys.stdout.encoding or "utf-8"
+    with contextlib.suppress(BrokenPipeError):
+        print(printable(text).encode(encoding, "replace").decode(encoding))
+
+
+def number(value: float) -> str:
+    return str(int(value)) if value == int(value) else f"{value:.10g}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def columns(rows: Iterable[Sequence[str]], indent: str = "") -> str:
+    """Rows of equal length, aligned."""
+    table = list(rows)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+    return "\n".join(indent + line for line in lines)

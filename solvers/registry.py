@@ -1,0 +1,43 @@
+"""The solvers by name. Each is imported only when it is used."""
+
+from pkgutil import resolve_name
+from typing import NamedTuple
+
+from problems.errors import InputError, unknown
+from problems.registry import PROBLEMS
+from solvers.solver import Solver
+
+
+class Entry(NamedTuple):
+    location: str
+    problems: tuple[str, ...]
+
+
+# A problem's default solver is the first that serves it.
+SOLVERS = {
+    "distclk": Entry("solvers.clk.solver:DistributedClk", ("tsp",)),
+    "clk": Entry("solvers.clk.solver:ChainedLinKernighan", ("tsp",)),
+}
+
+
+def solvers_for(problem: str) -> list[str]:
+    return [name for name, entry in SOLVERS.items() if problem in entry.problems]
+
+
+def choose_solver(problem: str, name: str | None) -> str:
+    if problem not in PROBLEMS:
+        raise unknown("problem", problem, PROBLEMS)
+    fitting = solvers_for(problem)
+    if name is None:
+        return fitting[0]
+    if name in fitting:
+        return name
+    if name in SOLVERS:
+        raise InputError(f"{name} does not solve {problem}. Choose from: {', '.join(fitting)}")
+    raise unknown("solver", name, fitting)
+
+
+def find_solver(name: str) -> type[Solver]:
+    if name not in SOLVERS:
+        raise unknown("solver", name, SOLVERS)
+    return resolve_name(SOLVERS[name].location)

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
-from problems.table import Row, Table, format_csv, is_number, restore
+from problems.cells import is_number
+from problems.table import Row, Table, format_csv, restore
 from problems.text import Text, format_bytes, is_whole, plain_numbers, quote
 
 MAX_SIDE = 10_000
@@ -125,17 +127,21 @@ def _distances(rows: Iterator[Row], named: bool) -> Iterator[Row]:
         yield Row(line, cells)
 
 
+def _spelling(name: str) -> str:
+    return normalize("NFC", name).casefold()
+
+
 def _align_columns(values: np.ndarray, names: list[str], header: Row, text: Text) -> np.ndarray:
-    rows, columns = ([name.casefold() for name in side] for side in (names, header.cells))
+    rows, columns = ([_spelling(name) for name in side] for side in (names, header.cells))
     # With no name in common, one side holds abbreviations or numbers.
     if rows == columns or not set(rows) & set(columns):
         return values
     place = {name: index for index, name in enumerate(columns)}
     order = []
     for name in names:
-        if name.casefold() not in place:
+        if _spelling(name) not in place:
             raise text.error(
                 header.line, f"the row {quote(name)} has no column; give both the same names"
             )
-        order.append(place.pop(name.casefold()))
+        order.append(place.pop(_spelling(name)))
     return values[:, order]

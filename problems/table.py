@@ -3,24 +3,21 @@
 import csv
 import io
 import re
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import accumulate, chain, islice
+from functools import cached_property
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
+from problems.cells import is_number, parse_cells
 from problems.text import Text, quote
 
 _SAMPLE_ROWS = 30
 _SAMPLE_CHARACTERS = 2**20
-_BATCH_CELLS = 2**12
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_NUMBER = re.compile(
-    r"[-+\N{MINUS SIGN}]?((\d+([.,]\d+|\.)?|[.,]\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE
-)
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 class Row(NamedTuple):
@@ -79,19 +76,43 @@ class Table:
         return bool(cells) and 2 * sum(map(is_number, cells)) >= len(cells)
 
     def labels(self, column: int) -> list[str]:
+        """A column of text."""
+        if self._is_plain:
+            cells = (line.split(self._separator)[column].strip() for line in self._plain_lines())
+            return list(map(restore, cells))
         return [restore(row.cells[column]) for row in self.rows()]
 
     def numbers(self, columns: Sequence[int]) -> np.ndarray:
         """The given columns as finite float64, a row for each row of data."""
+        if self._is_plain:
+            # Much faster; whatever it stumbles on, the general path reads or explains.
+            with suppress(ValueError):
+                lines, separator = self._plain_lines(), self._separator
+                values = np.loadtxt(lines, float, None, separator, usecols=columns, ndmin=2)
+                if np.isfinite(values).all():
+                    return values
         rows = ((line, [cells[column] for column in columns]) for line, cells in self.rows())
         return self.parse(rows).reshape(-1, len(columns))
 
     def parse(self, rows: Iterable[tuple[int, list[str]]]) -> np.ndarray:
         """The cells of (line, cells) pairs as one flat array, with either decimal mark."""
-        reader = _NumberReader(self.text)
-        values = [reader.read(batch) for batch in _batches(rows)]
-        reader.refuse_doubt(self.delimiter)
-        return np.concatenate(values)
+        return parse_cells(self.text, rows, self.delimiter)
+
+    @property
+    def _separator(self) -> str | None:
+        return None if self.delimiter == " " else self.delimiter
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether `str.split` is enough to get full rows."""
+        if '"' in self.text.content:
+            return False
+        separator = self._separator
+        return {len(line.split(separator)) for line in self._plain_lines()} == {self.width}
+
+    def _plain_lines(self) -> Iterator[str]:
+        lines = islice(self.text.all_lines(), self.sample[0].line - self.text.first_line, None)
+        return filter(re.compile(rf"[^\s{re.escape(self.delimiter)}]").search, lines)
 
 
 def read_table(text: Text) -> Table:
@@ -108,11 +129,6 @@ def read_table(text: Text) -> Table:
     if header and len(header.cells) == 1 < len(rows[start].cells):
         header = None  # A lone cell above a wider table is its title.
     return Table(text, delimiter, header, rows[start:])
-
-
-def is_number(cell: str) -> bool:
-    """Whether a cell is meant as a number. NaN is, so that it is refused and not taken as text."""
-    return _NUMBER.fullmatch(cell) is not None
 
 
 def format_csv(rows: Iterable[Iterable[object]]) -> str:
@@ -166,7 +182,7 @@ def _find_delimiter(text: Text) -> str:
     # Quoted text cannot hold a delimiter, and says nothing about which one is in use.
     lines = [re.sub(r'"([^"]*)"', lambda m: "0" if is_number(m[1]) else "a", x) for x in lines]
     lines = [line for line in lines if re.search(r"\d", line)] or lines
-    scores = {}
+    scores: dict[str, tuple[int, int]] = {}
     for delimiter in ";\t,| ":
         rows = [line.split(delimiter if delimiter != " " else None) for line in lines]
         if 2 * sum(len(row) > 1 for row in rows) < len(rows):
@@ -175,6 +191,9 @@ def _find_delimiter(text: Text) -> str:
         numbers = sum(map(is_number, cells))
         if delimiter == ";" and (numbers or "," not in lines[-1].rpartition(";")[2]):
             return delimiter  # Else decimal commas could pass for delimiters.
+        words = "".join(cell for cell in cells if not is_number(cell))
+        if delimiter == " " and any(other in words for other in scores):
+            continue  # These spaces lie within names.
         scores[delimiter] = (numbers, numbers - len(cells))
     return max(scores, key=scores.__getitem__, default=",")
 
@@ -182,69 +201,13 @@ def _find_delimiter(text: Text) -> str:
 def _first_data_row(rows: list[Row]) -> int:
     """Skip rows without numbers, and a title with a number in it where a header follows."""
     widest = max((len(row.cells) for row in rows[-3:]), default=0)
-    start = 0
+    start = header_width = 0
     for index, (_, cells) in enumerate(rows):
         if not any(map(is_number, cells)):
-            if index == start or len(cells) >= widest - 1:
-                start = index + 1
+            # A shorter row below a header is data whose numbers are missing.
+            in_place = index == start or len(cells) >= widest - 1
+            if in_place and len(cells) >= min(header_width, widest):
+                start, header_width = index + 1, len(cells)
         elif not cells[0].startswith("#") and (is_number(cells[0]) or len(cells) >= widest):
             break
     return start
-
-
-_Batch = list[tuple[int, list[str]]]
-
-
-def _batches(rows: Iterable[tuple[int, list[str]]]) -> Iterator[_Batch]:
-    batch: _Batch = []
-    size = 0
-    for row in rows:
-        batch.append(row)
-        size += len(row[1])
-        if size >= _BATCH_CELLS:
-            yield batch
-            batch, size = [], 0
-    yield batch
-
-
-class _NumberReader:
-    """Parses cells, and gathers the evidence on what a comma in them means."""
-
-    def __init__(self, text: Text) -> None:
-        self.text = text
-        self.first: dict[str, tuple[int, str]] = {}
-        self.comma_is_decimal = False
-
-    def read(self, batch: _Batch) -> np.ndarray:
-        cells = [cell for _, row in batch for cell in row]
-        ends = list(accumulate(len(row) for _, row in batch))
-
-        def line_of(index: int) -> int:
-            return batch[bisect_right(ends, index)][0]
-
-        if "" in cells:
-            raise self.text.error(line_of(cells.index("")), "a number is missing from this row")
-        joined = "".join(cells)
-        for mark in ".,":
-            if mark in joined and mark not in self.first:
-                index = next(i for i, cell in enumerate(cells) if mark in cell)
-                self.first[mark] = line_of(index), cells[index]
-        if "," in joined:
-            self.comma_is_decimal = self.comma_is_decimal or any(
-                "," in cell and not _THOUSANDS.fullmatch(cell) for cell in cells
-            )
-            cells = [cell.replace(",", ".") if is_number(cell) else cell for cell in cells]
-        return self.text.parse(cells, line_of)
-
-    def refuse_doubt(self, delimiter: str) -> None:
-        if "," not in self.first:
-            return
-        line, cell = self.first[","]
-        if "." in self.first:
-            other_line, other = self.first["."]
-            doubt = f"{quote(cell)} has a comma, but {quote(other)} on line {other_line} a point"
-        elif delimiter != ";" and not self.comma_is_decimal:
-            doubt = f"the comma in {quote(cell)} may mark decimals or thousands"
-        else:
-            return
-        raise self.text.error(line, f"{doubt}; use decimal points and no thousands separators")

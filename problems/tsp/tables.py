@@ -41,7 +41,7 @@ def format_table(instance: Instance) -> str:
 def _find_kind(table: Table) -> str:
     if table.header:
         titles = set(table.header.cells)
-        if all(row.cells[0] in titles for row in table.sample):
+        if len(table.sample) > 1 and all(row.cells[0] in titles for row in table.sample):
             return "matrix"
         # Among the many names of a matrix, an X and a Y are a coincidence.
         if (table.width <= 3 or _square_matrix(table) is None) and _named_axes(table):
@@ -109,7 +109,11 @@ def _read_coordinates(table: Table, any_header: bool) -> Instance:
     else:
         axes, points = _unnamed_axes(table)
     refuse_many_cities(str(table.text.path), len(points))
-    return Instance(EXACT, np.ascontiguousarray(points), names=_read_names(table, axes))
+    names = _read_names(table, axes)
+    if len(names) and names[-1].lower() in ("total", "sum", "grand total"):
+        last = max(row.line for row in table.rows())
+        raise table.text.error(last, "a row of totals is no city; delete it, or rename the city")
+    return Instance(EXACT, np.ascontiguousarray(points), names=names)
 
 
 def _named_axes(table: Table) -> list[int]:

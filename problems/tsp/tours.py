@@ -3,6 +3,7 @@
 import json
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -81,9 +82,13 @@ def _read_json(text: Text) -> np.ndarray:
     except (ValueError, RecursionError):
         value = None
     cities = value.get("solution") if isinstance(value, dict) else value
-    if not isinstance(cities, list) or not all(type(c) is int and abs(c) < 2**63 for c in cities):
+    if not isinstance(cities, list) or not all(map(_is_id, cities)):
         raise text.error(None, "a JSON tour is a list of ids, or an object with one as `solution`")
     return np.array(cities, np.int64)
+
+
+def _is_id(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 2**63 and value == int(value)
 
 
 def _read_list(text: Text) -> np.ndarray:

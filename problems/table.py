@@ -104,15 +104,19 @@ class Table:
 
     @cached_property
     def _is_plain(self) -> bool:
-        """Whether `str.split` is enough to get full rows."""
-        if '"' in self.text.content:
-            return False
+        """Whether dropping the quotes and `str.split` are enough to get full rows."""
+        if quotes := self.text.content.count('"'):
+            edge = r"\s" if self.delimiter == " " else rf"\n{re.escape(self.delimiter)}"
+            needless = re.finditer(rf'"(?<![^{edge}]")[^"{edge}]*"(?![^{edge}])', self.text.content)
+            if 2 * sum(1 for _ in needless) != quotes:
+                return False
         separator = self._separator
         return {len(line.split(separator)) for line in self._plain_lines()} == {self.width}
 
     def _plain_lines(self) -> Iterator[str]:
         lines = islice(self.text.all_lines(), self.sample[0].line - self.text.first_line, None)
-        return filter(re.compile(rf"[^\s{re.escape(self.delimiter)}]").search, lines)
+        bare = (line.replace('"', "") for line in lines)
+        return filter(re.compile(rf"[^\s{re.escape(self.delimiter)}]").search, bare)
 
 
 def read_table(text: Text) -> Table:

@@ -19,6 +19,7 @@ def table(write):
         "name\ta\tb\nLe Mans\t1,5\t2\nPau\t3\t4\n",
         'name  a b\n"Le Mans"\t1.5   2\n Pau 3 4\n',
         '"name","a","b"\n"Le Mans" , "1,5","2"\n"Pau","3","4"',
+        '"","name","a","b"\n"1","Le Mans",1.5,2\n"",""\n"2","Pau","3",4\n',
         "Depots, 2024\n,,\nname,a,b,\nLe Mans,1.5,2,\n,,,\n\nPau,3,4,\n",
         "Depots;;\nName;A (km);B (km)\nLe Mans;1,500;2\nPau;3;4\n",
         "sep=;\nb;name;a\n2;Le Mans;1.5\n4;Pau;3\n",
@@ -29,6 +30,11 @@ def test_every_form_gives_the_same_columns(table, content):
     assert found.labels(found.find_column("name")) == ["Le Mans", "Pau"]
     columns = [found.find_column("a"), found.find_column("b")]
     assert found.numbers(columns).tolist() == [[1.5, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(("cell", "name"), [('"a ""b"""', 'a "b"'), ('5" by 7"', '5" by 7"')])
+def test_quotes_within_a_name_are_kept(table, cell, name):
+    assert table(f"{cell},1,2\n").labels(0) == [name]
 
 
 def test_numbers_within_names_do_not_make_the_space_a_delimiter(table):

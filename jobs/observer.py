@@ -1,18 +1,16 @@
 """How a run tells its user what it is doing."""
 
-import warnings
-
 from jobs.config import Config
 
 
 class Observer:
-    """Called on the root alone. This one is silent but for warnings."""
+    """Called on the root alone. This one is silent."""
 
     def note(self, text: str) -> None:
         pass
 
     def warn(self, text: str) -> None:
-        warnings.warn(text, RuntimeWarning, stacklevel=2)
+        pass
 
     def search_begins(self, config: Config, unit: str) -> None:
         pass

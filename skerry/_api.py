@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,11 @@ class Stopped(SystemExit):
     def __init__(self, result: Result) -> None:
         super().__init__(int(Status.RESUMABLE))
         self.result = result
+
+
+class _Warnings(Observer):
+    def warn(self, text: str) -> None:
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
 
 
 def solve(
@@ -102,7 +108,7 @@ def _runner(comm: Any, progress: bool) -> Iterator[Any]:
     with signals.caught(), connect(comm) as transport:
         from jobs.run import Runner
 
-        observer = Observer()
+        observer: Observer = _Warnings()
         if progress:
             from skerry.cli.progress import terminal_observer
 

@@ -14,7 +14,7 @@ EXPLICIT = "EXPLICIT"
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Cities count from 0 here, in the file's order; in a solution they count from 1."""
+    """Cities count from 0 here, in the file's order (by id, in TSPLIB); in a solution, from 1."""
 
     metric: str
     points: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))

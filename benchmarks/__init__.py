@@ -1,0 +1,1 @@
+"""Speed, memory and quality targets, measured beside the peers. See docs/benchmarks.md."""

@@ -1,0 +1,37 @@
+"""python -m benchmarks [NAME]... Run nothing else on the machine meanwhile."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from benchmarks import engine, tsp
+from benchmarks.bench import Bench
+
+BENCHMARKS = {
+    "clk": tsp.one_worker,
+    "distclk": tsp.cooperation,
+    "large": tsp.large_instances,
+    "scaling": engine.scaling,
+    "startup": engine.start_up,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--seeds", type=int, help="instead of each benchmark's own number")
+    arguments = parser.parse_args()
+    if strange := set(arguments.names) - BENCHMARKS.keys():
+        parser.error(f"no benchmark {strange.pop()}; choose from {', '.join(BENCHMARKS)}")
+    if not (arguments.data / "best-known.csv").is_file():
+        parser.error(f"{arguments.data} holds no best-known.csv; name the data with --data")
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(arguments.data.resolve(), Path(scratch), arguments.seeds)
+        for name in arguments.names or BENCHMARKS:
+            print(f"## {name}: {BENCHMARKS[name].__doc__}\n", flush=True)
+            BENCHMARKS[name](bench)
+            print()
+
+
+main()

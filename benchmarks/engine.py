@@ -1,0 +1,44 @@
+"""What the engine costs."""
+
+from functools import partial
+from statistics import mean, median
+
+from benchmarks.bench import Bench, Run, header, row, side_by_side, verdict
+
+
+def _rate(run: Run) -> float:
+    return run.result.work / run.result.seconds["search"]
+
+
+def scaling(bench: Bench) -> None:
+    """kicks a second on fnl4461 in 10 s, relative to one process"""
+    solve = partial(bench.solve, "tsp", bench.data / "tsp/fnl4461.tsp", "--time", 10, "--solver")
+    header("Seed", "One process, kicks/s", "Two processes", "Two ranks", "Engine in distclk, %")
+    apart, together, shares = [], [], []
+    for seed in bench.seeds(3):
+        # clk, because the mix of cheap and dear kicks in distclk changes with the workers.
+        alone = _rate(solve("clk", "--seed", seed))
+        pair = side_by_side(partial(solve, "clk", "--seed"), [seed, seed + 100])
+        apart.append(sum(map(_rate, pair)) / alone)
+        together.append(_rate(solve("clk", "--seed", seed, ranks=2)) / alone)
+        result = solve("distclk", "--seed", seed, ranks=2).result
+        shares.append(100 - 100 * result.by_worker["searching"].mean() / result.seconds["search"])
+        row(seed, round(alone), apart[-1], together[-1], shares[-1])
+    ranks, processes = mean(together), mean(apart)
+    verdict(
+        "two ranks do 1.9 times the kicks of one, or as many as two processes",
+        f"{ranks:.2f}, and two processes {processes:.2f}",
+        ranks >= min(1.9, processes),
+    )
+    verdict("the engine takes under 2% of the time", f"{mean(shares):.2f}%", mean(shares) < 2)
+
+
+def start_up(bench: Bench) -> None:
+    """seconds from the launch to the search, on fl3795 and 2 ranks"""
+    instance = bench.data / "tsp/fl3795.tsp"
+    flags = ("--solver", "distclk", "--work", 1)
+    solve = partial(bench.solve, "tsp", instance, *flags, ranks=2, cache=bench.scratch / "cache")
+    cold = solve().seconds_to_search
+    warm = median(solve().seconds_to_search for _ in bench.seeds(5))
+    verdict("under 60 s on a cold cache", f"{cold:.1f} s", cold < 60)
+    verdict("under 2 s on a warm cache", f"{warm:.2f} s", warm < 2)

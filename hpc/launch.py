@@ -67,20 +67,28 @@ def finalize() -> None:
         mpi.Finalize()
 
 
-def _world(started: Launcher) -> Any:
+def load_mpi() -> Any:
+    """mpi4py's MPI module, not yet initialised; None if there is no MPI library."""
     import mpi4py
 
-    # A library may abort while it initialises under a foreign launcher, so look at it first.
     mpi4py.rc.initialize, mpi4py.rc.finalize = False, True
     try:
         from mpi4py import MPI
+    except (ImportError, RuntimeError):
+        return None
+    return MPI
 
-        from hpc.mpi import library_name
-    except (ImportError, RuntimeError) as error:
+
+def _world(started: Launcher) -> Any:
+    MPI = load_mpi()
+    if MPI is None:
         raise LaunchError(
             f"{started.name} started several processes, but mpi4py finds no MPI library. "
             "Load your site's MPI module, or run: pip install mpich"
-        ) from error
+        )
+    from hpc.mpi import library_name
+
+    # MPICH may abort while it initialises under this launcher, so it is not even tried.
     foreign = started.name == _OPEN_MPI and library_name().startswith("MPICH")
     if not foreign:
         if not MPI.Is_initialized():

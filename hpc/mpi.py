@@ -28,7 +28,8 @@ class _Transfer(NamedTuple):
 
 
 def library_name() -> str:
-    return " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].strip("\0").split())
+    title = MPI.Get_library_version().splitlines()[0].split(",")[0]
+    return " ".join(title.replace("Version:", "").strip("\0").split())
 
 
 class MpiTransport(Transport):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import os
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,3 +54,8 @@ class Config:
                 "neither on the number of ranks nor on their speed"
             )
         return dataclasses.replace(self, **numbers)
+
+
+def storable(text: str) -> str:
+    """A file's name need not be valid UTF-8, but a string in HDF5 must be."""
+    return os.fsencode(text).decode(errors="replace")

@@ -1,16 +1,14 @@
 """A run that is ready to launch, and how one comes about."""
 
 import dataclasses
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from jobs.config import DEFAULT_SECONDS, Config
+from jobs.config import DEFAULT_SECONDS, Config, storable
 from jobs.observer import Observer
-from jobs.result import Result
 from problems.errors import InputError
 from problems.problem import Problem
 from problems.registry import find_problem
@@ -72,7 +70,7 @@ def new_job(config: Config, start: Path | None, ranks: int, observer: Observer) 
         observer.note(f"no --time or --work given: the run ends after {time:g} s")
     resolved = dataclasses.replace(
         config,
-        instance=os.fsencode(config.instance).decode(errors="replace"),
+        instance=storable(config.instance),
         solver=solver_name,
         settings=dataclasses.asdict(problem_settings) | dataclasses.asdict(solver_settings),
         workers=workers,
@@ -87,33 +85,3 @@ def _read_start(problem: Problem[Any], instance: Any, path: Path) -> np.ndarray:
     if not verdict.feasible:
         raise InputError(f"{path} cannot be the start: {verdict.violations[0]}")
     return solution
-
-
-def extended(earlier: Result, changes: dict[str, Any], observer: Observer) -> Config | None:
-    """The configuration for resuming with new totals; None if they leave nothing to do."""
-    changes = {name: value for name, value in changes.items() if value is not None}
-    config = dataclasses.replace(Config(**earlier.config), **changes).checked()
-    spent = earlier.seconds["setup"] + earlier.seconds["search"]
-    all_work = earlier.config["work"] if earlier.stop_reason == "work" else 0
-    reached = {
-        "time": config.time is not None and spent >= config.time,
-        "work": config.work is not None and all_work >= config.work,
-        "target": earlier.stop_reason == "target" and "target" not in changes,
-    }
-    limits = [name for name, used_up in reached.items() if used_up]
-    if earlier.stop_reason == "finished":
-        observer.note("the solver has finished: there is nothing to resume")
-        return None
-    # Whoever raises one limit does not mean to be stopped at once by the one that ended the run.
-    raised = {"time", "work"} & changes.keys() and not changes.keys() & set(limits)
-    if raised and not (config.deterministic and "work" in limits):
-        for name in limits:
-            observer.note(f"the old --{name} is reached, and no longer applies")
-        return dataclasses.replace(config, **dict.fromkeys(limits))  # type: ignore[arg-type]
-    if limits and earlier.stop_reason not in ("running", "signal"):
-        observer.note(
-            f"the run has reached its --{limits[0]} after {spent:.1f} s. To extend it, give "
-            "--time or --work as a new, larger total"
-        )
-        return None
-    return config

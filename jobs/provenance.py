@@ -8,6 +8,8 @@ import sys
 from importlib import metadata
 from typing import Any
 
+from jobs.config import storable
+
 _PACKAGES = ("skerry", "numpy", "numba", "scipy", "h5py", "mpi4py")
 _SLURM = ("SLURM_CLUSTER_NAME", "SLURM_JOB_ID", "SLURM_ARRAY_TASK_ID", "SLURM_RESTART_COUNT")
 
@@ -16,7 +18,7 @@ def provenance(mpi_library: str, hosts: list[str]) -> dict[str, Any]:
     """`hosts` names the host of each rank."""
     return {
         "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
-        "command": os.fsencode(shlex.join(sys.argv)).decode(errors="replace"),
+        "command": storable(shlex.join(sys.argv)),
         "ranks": len(hosts),
         "hosts": ",".join(dict.fromkeys(hosts)),
         "mpi_library": mpi_library,

@@ -16,10 +16,11 @@ from hpc.transport import Transport
 from jobs.config import Config
 from jobs.digest import restore_logs
 from jobs.execute import execute
-from jobs.job import Job, extended, new_job
+from jobs.job import Job, new_job
 from jobs.observer import Observer
 from jobs.recorder import Recorder
 from jobs.result import Result
+from jobs.resuming import CHANGEABLE, extended, refuse_other_run
 from problems.errors import InputError
 from solvers.registry import choose_solver, find_solver
 
@@ -60,9 +61,9 @@ class Runner(contextlib.ExitStack):
         return execute(self.job, {}, transport, recorder, self._observer, self._clock)
 
     def resume(self, path: Path, changes: dict[str, Any]) -> Result:
-        """`changes` holds new values, or None, for the limits and for `checkpoint_every`."""
+        """`changes` holds new values, or None, for the fields in CHANGEABLE."""
         transport = self._transport
-        self._load_code(on_root(transport, lambda: _solver_of(path)))
+        self._load_code(on_root(transport, lambda: _stored_config(path).solver or ""))
         self.job, earlier, config = on_root(transport, lambda: self._reopen(path, changes))
         if config is None:
             return earlier
@@ -71,6 +72,11 @@ class Runner(contextlib.ExitStack):
         self._clock.carry_over(earlier.seconds)
         recorder = Recorder(self.job, transport, self._observer, self._clock, self._output, earlier)
         return execute(self.job, records, transport, recorder, self._observer, self._clock)
+
+    def resume_same(self, config: Config, path: Path) -> Result:
+        """Resume with the limits of `config`, provided that the file holds that very run."""
+        on_root(self._transport, lambda: refuse_other_run(path, _stored_config(path), config))
+        return self.resume(path, {name: getattr(config, name) for name in CHANGEABLE})
 
     def _load_code(self, solver: str) -> None:
         """Import on all ranks at once, and before the time limit begins to count."""
@@ -140,9 +146,10 @@ class Runner(contextlib.ExitStack):
         return indices, outdated
 
 
-def _solver_of(path: Path) -> str:
+def _stored_config(path: Path) -> Config:
     from jobs.resultfile import layout
 
     with layout.opened(path) as file:
         config = layout.read_config(file)
-    return choose_solver(config.problem, config.solver)
+    choose_solver(config.problem, config.solver)  # A later release may have written other names.
+    return config

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from skerry import __version__
-from skerry.cli import catalogue, files, runs
+from skerry.cli import catalogue, doctor, files, runs, slurm
 
-PARALLEL_COMMANDS = ("solve", "resume")
+PARALLEL_COMMANDS = ("solve", "resume", "doctor")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
 app.command()(runs.solve)
@@ -16,6 +16,8 @@ app.command()(runs.show)
 app.command()(files.check)
 app.command("list")(catalogue.list_names)
 app.command()(files.generate)
+app.add_typer(slurm.app, name="slurm", no_args_is_help=True)
+app.command()(doctor.doctor)
 
 
 def _print_version(wanted: bool) -> None:

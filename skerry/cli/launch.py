@@ -14,6 +14,7 @@ from problems.errors import InputError
 from skerry.cli.app import PARALLEL_COMMANDS, app
 from skerry.cli.context import Launch, Status
 from skerry.cli.text import say
+from slurm.errors import SlurmError
 
 
 def run_on_all_ranks(arguments: list[str], started: float) -> int:
@@ -49,7 +50,7 @@ def _run(arguments: list[str], launch: Launch, parallel: bool) -> int:
     except Exception as error:
         if parallel and transport.size > 1 and error is not transport.agreed_error:
             raise  # The other ranks know nothing of it, and must be aborted.
-        bad_input = isinstance(error, InputError)
+        bad_input = isinstance(error, InputError | SlurmError)
         if transport.is_root and bad_input:
             say(f"error: {error}")
         elif transport.is_root:

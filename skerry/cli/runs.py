@@ -47,6 +47,9 @@ def solve(
         Path | None, Option(metavar="RUN.h5", help="By default, a new file under results/.")
     ] = None,
     force: options.Force = False,
+    continued: Annotated[
+        bool, Option("--continue", help="If --out exists and holds this same run, resume it.")
+    ] = False,
     solution: options.SolutionFile = None,
     as_json: options.Json = False,
 ) -> int:
@@ -58,6 +61,8 @@ def solve(
     def checked_settings() -> dict[str, str]:
         refuse_same_file({"the instance": Path(instance), "--out": out, "--solution": solution})
         refuse_unwritable(solution)
+        if continued and (force or out is None):
+            raise InputError("--continue needs --out, and cannot go with --force")
         return options.settings_from(assignments)
 
     config = Config(
@@ -74,7 +79,10 @@ def solve(
         checkpoint_every=checkpoint_every,
     )
     with Runner(launch.transport, terminal_observer(), launch.started) as runner:
-        result = runner.solve(config, out, folder=Path("results"), force=force, start=start)
+        if continued and out is not None and on_root(launch.transport, out.exists):
+            result = runner.resume_same(config, out)
+        else:
+            result = runner.solve(config, out, folder=Path("results"), force=force, start=start)
     return _conclude(launch, runner.job, result, solution, as_json)
 
 

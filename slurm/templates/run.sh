@@ -1,0 +1,11 @@
+#!/bin/bash
+# One Skerry run on all the tasks of the job. Submit it with sbatch.
+#SBATCH --output=%x-%j.out
+{{directives}}
+
+{{environment}}
+
+{{supervision}}
+
+# --continue starts the run the first time, and resumes it ever after.
+supervise {{launcher}} -n "$SLURM_NTASKS" {{command}}

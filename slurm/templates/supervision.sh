@@ -1,0 +1,37 @@
+max_requeues={{max_requeues}}
+
+# SLURM sends this shell USR1 ahead of the time limit, and TERM when the job is cancelled.
+warned= cancelled= child=
+trap 'warned=1; [[ $child ]] && kill -USR1 "$child"' USR1
+trap 'cancelled=1; [[ $child ]] && kill -USR1 "$child"' TERM
+
+# Runs a command. If it was stopped with a checkpoint, requeues the job; if it failed, ends it.
+supervise() {
+    local status=75
+    if [[ ! $warned && ! $cancelled ]]; then
+        "$@" &
+        child=$!
+        # A trap makes wait return early, so wait until the command is really gone.
+        while kill -0 "$child" 2>/dev/null; do wait "$child"; done
+        wait "$child"
+        status=$? child=
+    fi
+    # 138 is death by USR1, in the instant before the ranks begin to listen.
+    if ((status == 75)) || [[ $warned && $status == 138 ]]; then requeue; fi
+    ((status == 0)) || exit "$status"
+}
+
+requeue() {
+    # An array's last task has the id of the whole array, so name the task.
+    local job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+    local restarts=${SLURM_RESTART_COUNT:-0} state
+    state=$(squeue --noheader --jobs="$job" --format=%T)
+    if [[ $cancelled || ${state:-RUNNING} != RUNNING ]]; then
+        echo "Not requeued: the job was cancelled. Submit it again to go on." >&2
+    elif ((restarts >= max_requeues)); then
+        echo "Not requeued: $restarts restarts are the limit. Submit it again to go on." >&2
+    else
+        echo "Requeueing: restart $((restarts + 1)) of at most $max_requeues." >&2
+        scontrol requeue "$job"
+    fi
+}

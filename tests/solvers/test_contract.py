@@ -1,0 +1,118 @@
+"""What every solver in the registry promises, on every problem that it serves."""
+
+import signal
+
+import numpy as np
+import pytest
+
+import skerry
+from hpc.seat import Seat
+from jobs.config import Config
+from jobs.job import new_job
+from jobs.observer import Observer
+from solvers.registry import SOLVERS
+from tests.processes import skerry_json
+
+# Large enough that no solver has finished with it after a few rounds.
+INSTANCES = {"tsp": "clustered:700"}
+# Further settings to hold to the contract: other protocols, and rules that short runs never meet.
+VARIANTS = {
+    "distclk": [{"kicks": 2, "strengthen_after": 2, "restart_after": 5, "topology": "ring"}],
+}
+WORKERS, ROUNDS = 4, 6.5
+
+CASES = [
+    pytest.param(
+        (problem, solver, settings), id="-".join(map(str, (problem, solver, *settings.values())))
+    )
+    for solver, entry in SOLVERS.items()
+    for problem in entry.problems
+    for settings in [{}, *VARIANTS.get(solver, [])]
+]
+
+
+class Case:
+    def __init__(self, problem, solver, settings):
+        self.problem, self.instance = problem, INSTANCES[problem]
+        self.choice = {"solver": solver, "settings": settings}
+        config = Config(problem, self.instance, workers=WORKERS, work=10**6, **self.choice)
+        self.job = new_job(config, None, 1, Observer())
+        sized = self.job.solver_type(self.job.instance, self.job.solver_settings, WORKERS)
+        self.work = int(ROUNDS * sized.round_work)
+        self.unbroken = self.solve()
+
+    def solve(self, **options):
+        limits = {"workers": WORKERS, "work": self.work, "deterministic": True}
+        return skerry.solve(self.problem, self.instance, **self.choice, **(limits | options))
+
+    def command(self):
+        words = ["solve", self.problem, self.instance, "--solver", self.choice["solver"]]
+        words += [f"--set={key}={value}" for key, value in self.choice["settings"].items()]
+        return [*words, "--workers", WORKERS, "--work", self.work, "--deterministic"]
+
+    def assert_valid(self, result):
+        verdict = self.job.problem.check(self.job.instance, result.solution)
+        assert (verdict.feasible, verdict.cost) == (True, result.cost)
+
+    def assert_as_unbroken(self, result):
+        """Every worker has gone the same way, not only the best."""
+        assert np.array_equal(result.solution, self.unbroken.solution)
+        assert history(result) == history(self.unbroken)
+
+
+def history(result):
+    tables = {"trace": result.trace, **result.events}
+    untimed = {name: sorted(row[1:] for row in table.tolist()) for name, table in tables.items()}
+    return untimed, result.by_worker[["cost", "work", "messages"]].tolist()
+
+
+@pytest.fixture(scope="module", params=CASES)
+def case(request):
+    return Case(*request.param)
+
+
+def test_the_solution_is_valid(case):
+    case.assert_valid(case.unbroken)
+    assert 0 < case.unbroken.work <= WORKERS * case.work
+
+
+def test_another_seed_takes_another_path(case):
+    assert history(case.solve(seed=2)) != history(case.unbroken)
+
+
+@pytest.mark.launches
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_the_ranks_make_no_difference(case, ranks, tmp_path):
+    skerry_json(*case.command(), "--out", tmp_path / "run.h5", ranks=ranks)
+    case.assert_as_unbroken(skerry.load(tmp_path / "run.h5"))
+
+
+def test_stopping_and_resuming_make_no_difference(case, monkeypatch, tmp_path):
+    take_turn, turns = Seat.take_turn, []
+
+    def signal_every_third(seat, *arguments):
+        take_turn(seat, *arguments)
+        turns.append(seat.index)
+        if len(turns) % 3 == 0:
+            signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(Seat, "take_turn", signal_every_third)
+    with pytest.raises(skerry.Stopped):
+        case.solve(out=tmp_path / "run.h5")
+    result = None
+    while result is None:
+        try:
+            result = skerry.resume(tmp_path / "run.h5")
+        except skerry.Stopped as stopped:
+            assert stopped.code == 75  # noqa: PT017
+    assert len(result.launches) > 5
+    case.assert_as_unbroken(result)
+
+
+def test_an_asynchronous_run_keeps_its_time_limit_and_can_be_extended(case, tmp_path):
+    first = case.solve(deterministic=False, work=None, time=1.0, out=tmp_path / "run.h5")
+    second = skerry.resume(first.path, time=1.5)
+    for result, limit in ((first, 1.0), (second, 1.5)):
+        case.assert_valid(result)
+        assert result.seconds["setup"] + result.seconds["search"] <= 1.05 * limit + 0.5
+    assert second.cost <= first.cost

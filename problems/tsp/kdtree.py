@@ -12,7 +12,7 @@ _LEAF_SIZE = 8
 
 
 class Tree(NamedTuple):
-    """Node 1 is the root, node i has the children 2i and 2i + 1, and all leaves are equally deep."""
+    """Node 1 is the root, node i has the children 2i and 2i + 1, and leaves are equally deep."""
 
     order: np.ndarray
     """The points' numbers, leaf by leaf: an order in which close points tend to be close."""

@@ -41,7 +41,8 @@ def push(queue: Queue, city: int) -> None:
     if not queue.holds[city]:
         extent = queue.extent[0]
         queue.holds[city] = True
-        queue.ring[(extent["front"] + extent["count"]) % len(queue.ring)] = city
+        # An index below zero counts from the end, which closes the ring without a division.
+        queue.ring[extent["front"] + extent["count"] - len(queue.ring)] = city
         extent["count"] += 1
 
 
@@ -50,6 +51,6 @@ def pop(queue: Queue) -> int:
     extent = queue.extent[0]
     city = queue.ring[extent["front"]]
     queue.holds[city] = False
-    extent["front"] = (extent["front"] + 1) % len(queue.ring)
+    extent["front"] = extent["front"] + 1 if extent["front"] + 1 < len(queue.ring) else 0
     extent["count"] -= 1
     return city

@@ -9,7 +9,7 @@ from hpc.worker import State, Turn
 from solvers.clk.chain import Chain
 from solvers.clk.graph import Graph
 from solvers.clk.settings import DistClkSettings
-from solvers.clk.workers import ClkWorker
+from solvers.clk.workers import ChainWorker
 
 _NOBODY = -1
 
@@ -25,7 +25,7 @@ class Found(NamedTuple):
 _NOTHING = Found(np.iinfo(np.int64).max, np.empty(0, np.uint32))
 
 
-class DistClkWorker(ClkWorker):
+class DistClkWorker(ChainWorker):
     def __init__(
         self, graph: Graph, chain: Chain, settings: DistClkSettings, neighbours: Sequence[int]
     ) -> None:

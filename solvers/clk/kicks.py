@@ -1,14 +1,16 @@
 """Chained Lin-Kernighan (Martin, Otto and Felten): kick, repair, and keep unless it is worse."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from hpc.jit import inline, kernel, routine
-from hpc.rng import Stream, below
+from hpc.jit import inline, kernel
+from hpc.rng import Stream, below, uniform
 from problems.tsp.distance import Space
 from solvers.clk.city_queue import Queue, pop, push, queued
-from solvers.clk.lin_kernighan import Search, improve, most_flips
+from solvers.clk.lin_kernighan import improve, most_flips
+from solvers.clk.step import Search
 from solvers.clk.tour import (
     BACKWARD,
     FIXED,
@@ -23,93 +25,116 @@ from solvers.clk.tour import (
     undo,
 )
 
-_SLICE_EFFORT = 400_000
+_SLICE_EFFORT = 100_000
 """Search nodes after which a slice ends: some tens of milliseconds."""
 _ATTEMPTS = 24
+# Up to _RIVALS cities out of a _WINDOW compete to start a kick; the window then moves by _STRIDE.
+_RIVALS, _WINDOW, _STRIDE = 16, 64, 17
 
 
-class Kicker(NamedTuple):
+class Kicks(NamedTuple):
+    """The kicks of one slice."""
+
     rng: Stream
+    cuts: np.ndarray
+    """Scratch: the four cities after which a double bridge cuts the tour."""
+    first: int
+    """The first kick's number, which says where it lands."""
+    quota: int
+    temperature: float
+    """A kick that adds x to the length is kept with the probability exp(-x / temperature)."""
     walk: int
     """The most steps of a random walk."""
-    cuts: np.ndarray
-    """The four cities after which a double bridge cuts the tour."""
+    guard: int
+    """How many searches of a repair may not put back an edge that the kick removed."""
 
 
 @kernel
-def advance(
-    tour: Tour, space: Space, search: Search, queue: Queue, kicker: Kicker, forced: int, kicks: int
-) -> int:
-    """Make `forced` double bridges, descend from the queued cities, then try up to `kicks` kicks.
-
-    Returns the kicks done. All three share an entry point because each would compile the flips anew.
-    """
-    search.choice[0]["effort"] = 0
-    for _ in range(forced):
-        _double_bridge(tour, space, search.candidates, queue, kicker)
+def advance(tour: Tour, space: Space, search: Search, queue: Queue, kicks: Kicks) -> int:
+    """Descend from the queued cities, then kick, for one slice. Returns the kicks done."""
+    choice = search.choice[0]
+    choice["effort"] = done = 0
+    while choice["effort"] < _SLICE_EFFORT and (queued(queue) or done < kicks.quota):
+        if queued(queue):
+            improve(tour, space, search, queue, pop(queue))
+        else:
+            _kick(tour, space, search, queue, kicks, kicks.first + done)
+            done += 1
         commit(tour)
-    while queued(queue) and search.choice[0]["effort"] < _SLICE_EFFORT:
-        improve(tour, space, search, queue, pop(queue))
-        commit(tour)
-    done = 0
-    while done < kicks and search.choice[0]["effort"] < _SLICE_EFFORT:
-        _kick(tour, space, search, queue, kicker)
-        done += 1
     return done
 
 
 @inline
-def _kick(tour: Tour, space: Space, search: Search, queue: Queue, kicker: Kicker) -> None:
+def _kick(
+    tour: Tour, space: Space, search: Search, queue: Queue, kicks: Kicks, number: int
+) -> None:
     status = tour.status[0]
     length, fingerprint = status["length"], status["fingerprint"]
-    _double_bridge(tour, space, search.candidates, queue, kicker)
+    search.choice[0]["effort"] += 1
+    start = _choose_start(tour, search.candidates, kicks, number)
+    if not _choose_cuts(tour, search.candidates, kicks, start):
+        return
+    _double_bridge(tour, space, queue, kicks.cuts, search.banned)
+    searches = 0
     while queued(queue):
         city = pop(queue)
-        # Most repairs lead straight back to the old tour, where nothing is left to find.
-        if (
-            status["fingerprint"] != fingerprint
-            and status["logged"] + most_flips(search) < LOG_SIZE
-        ):
+        if searches == kicks.guard:
+            search.banned[0, 0] = search.banned[0, 1]
+        searches += 1
+        # Most repairs lead back to the old tour, where nothing is left to find.
+        returned = status["fingerprint"] == fingerprint
+        if not returned and status["logged"] + most_flips(search) < LOG_SIZE:
             improve(tour, space, search, queue, city)
-    if status["length"] > length or status["fingerprint"] == fingerprint:
+    search.banned[0, 0] = search.banned[0, 1]
+    tolerance = kicks.temperature * -math.log(1.0 - uniform(kicks.rng))
+    if status["length"] - length > tolerance or status["fingerprint"] == fingerprint:
         undo(tour, np.int64(0))  # type: ignore[arg-type]
-    else:
-        commit(tour)
-
-
-@routine
-def _double_bridge(
-    tour: Tour, space: Space, candidates: np.ndarray, queue: Queue, kicker: Kicker
-) -> None:
-    """Turn the tour A B C D into A D C B, and queue the cities at the cuts."""
-    if not _choose_cuts(tour, candidates, kicker):
-        return
-    a, b, c, d = kicker.cuts[0], kicker.cuts[1], kicker.cuts[2], kicker.cuts[3]
-    after_a, after_b = adjacent(tour, a, FORWARD), adjacent(tour, b, FORWARD)
-    after_c, after_d = adjacent(tour, c, FORWARD), adjacent(tour, d, FORWARD)
-    for outside, first, last in (a, after_a, d), (a, d, after_c), (d, c, after_b), (c, b, after_a):
-        flip(tour, space, outside, first, last)
-    for city in a, after_a, b, after_b, c, after_c, d, after_d:
-        push(queue, city)
 
 
 @inline
-def _choose_cuts(tour: Tour, candidates: np.ndarray, kicker: Kicker) -> bool:
-    """Find four edges, in the tour's order, at the ends of random walks from one random city."""
-    cuts, rng = kicker.cuts, kicker.rng
-    start, steps, found = below(rng, len(candidates)), 1 + below(rng, kicker.walk), 0
-    for _ in range(_ATTEMPTS):
+def _double_bridge(
+    tour: Tour, space: Space, queue: Queue, cuts: np.ndarray, removed: np.ndarray
+) -> None:
+    """Turn the tour A B C D into A D C B, and queue the ends of the removed edges."""
+    for edge in range(4):
+        removed[edge, 0], removed[edge, 1] = cuts[edge], adjacent(tour, cuts[edge], FORWARD)
+        for end in range(2):
+            push(queue, removed[edge, end])
+    a, b, c, d = cuts[0], cuts[1], cuts[2], cuts[3]
+    after_a, after_b, after_c = removed[0, 1], removed[1, 1], removed[2, 1]
+    for outside, first, last in (a, after_a, d), (a, d, after_c), (d, c, after_b), (c, b, after_a):
+        flip(tour, space, outside, first, last)
+
+
+@inline
+def _choose_start(tour: Tour, candidates: np.ndarray, kicks: Kicks, number: int) -> int:
+    """Of a few random cities, the one whose edge most exceeds its shortest possible edge.
+
+    They come from a window that sweeps over all cities, so that kicks find the cache warm.
+    """
+    start, largest = 0, 2 * FIXED
+    for _ in range(1 + below(kicks.rng, _RIVALS)):
+        city = (number * _STRIDE + below(kicks.rng, _WINDOW)) % len(candidates)
+        excess = edge_length(tour, city, FORWARD) - candidates[city, 0]["distance"]
+        if excess > largest:
+            start, largest = city, excess
+    return start
+
+
+@inline
+def _choose_cuts(tour: Tour, candidates: np.ndarray, kicks: Kicks, start: int) -> bool:
+    """Find four edges, in the tour's order: at `start`, and after random walks from there."""
+    steps, found = kicks.walk - below(kicks.rng, 1 + kicks.walk * 4 // 5), 0
+    for attempt in range(_ATTEMPTS):
         city = start
-        for _ in range(steps):
-            city = candidates[city, below(rng, candidates.shape[1])]["city"]
+        for _ in range(steps + attempt if attempt else 0):
+            city = candidates[city, below(kicks.rng, candidates.shape[1])]["city"]
         if edge_length(tour, city, FORWARD) == FIXED:
             city = adjacent(tour, city, BACKWARD)
-        if _insert(tour, cuts, found, city):
-            found += 1
-            if found == len(cuts):
-                return True
-        else:
-            steps += 1
+        if edge_length(tour, city, FORWARD) != FIXED:
+            found += _insert(tour, kicks.cuts, found, city)
+        if found == len(kicks.cuts):
+            return True
     return False
 
 

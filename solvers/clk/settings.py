@@ -8,18 +8,29 @@ from solvers.clk.shapes import MOST_EDGES
 
 
 @dataclass(frozen=True)
-class ClkSettings:
-    candidates: int = setting(6, "Cities to which a move may join each city", low=2, high=64)
-    per_quadrant: int = setting(1, "Candidates reserved for each quadrant", low=0, high=16)
+class SearchSettings:
+    candidates: int = setting(12, "Cities to which a move may join each city", low=2, high=64)
+    per_quadrant: int = setting(3, "Candidates reserved for each quadrant", low=0, high=16)
     step_edges: int = setting(
-        4, "The most edges that one Lin-Kernighan step exchanges", low=3, high=MOST_EDGES
+        3, "The most edges that one Lin-Kernighan step exchanges", low=3, high=MOST_EDGES
     )
-    depth: int = setting(10, "The most steps in one Lin-Kernighan move", low=1, high=100)
-    walk: int = setting(50, "The most steps of a kick's random walks", low=1, high=10_000)
+    depth: int = setting(50, "The most steps in one Lin-Kernighan move", low=1, high=100)
+    breadth: int = setting(4, "Alternatives tried at each edge of a step", low=1, high=16)
+    walk: int = setting(60, "The most steps of a kick's random walks", low=1, high=10_000)
 
 
 @dataclass(frozen=True)
-class DistClkSettings(ClkSettings):
+class ClkSettings(SearchSettings):
+    temperature: float = setting(
+        0.5,
+        "Readiness to keep a worse tour, in mean edge lengths; falls to 0 over the budget",
+        paper="0",
+        low=0,
+    )
+
+
+@dataclass(frozen=True)
+class DistClkSettings(SearchSettings):
     kicks: int | None = setting(
         None, "Kicks per CLK call; auto scales with the budget", paper="the number of cities", low=1
     )

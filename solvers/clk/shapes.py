@@ -17,7 +17,7 @@ Ends = tuple[int, ...]
 Flip = tuple[int, int, int]
 
 # Removing one more edge gives the shape `children + 2 * rank + forward`, where `rank` counts the
-# removed edges that the walk meets before it, and `forward` is 1 if it meets t[2i] before t[2i + 1].
+# removed edges that the walk meets before it, and `forward` is 1 if it meets t[2i] first.
 # A flip is the three cities that `tour.flip` takes, as indices into t.
 SHAPE = np.dtype(
     [("children", "u4"), ("closes", "?"), ("flip_count", "u1"), ("flips", "u1", (MOST_EDGES, 3))]

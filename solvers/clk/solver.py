@@ -1,7 +1,8 @@
 """The solvers `clk` and `distclk`."""
 
 import dataclasses
-from typing import ClassVar
+from abc import abstractmethod
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from problems.tsp.instance import Instance
 from solvers.clk.chain import Chain
 from solvers.clk.distributed import DistClkWorker
 from solvers.clk.graph import Graph
-from solvers.clk.settings import ClkSettings, DistClkSettings
+from solvers.clk.settings import ClkSettings, DistClkSettings, SearchSettings
 from solvers.clk.workers import ClkWorker, SolvedWorker
 from solvers.solver import Budget, Solver
+
+SettingsT = TypeVar("SettingsT", bound=SearchSettings)
 
 _KICKS_PER_SECOND = 10_000
 """A rough rate, for sharing out a time limit."""
@@ -22,21 +25,19 @@ _CALLS_PER_RUN = 1000
 """Enough for stagnation to reach the chapter's thresholds."""
 
 
-class ChainedLinKernighan(Solver):
-    summary = "Chained Lin-Kernighan; the workers search independently"
+class _ChainSolver(Solver, Generic[SettingsT]):
     unit = "kicks"
-    settings_type: ClassVar[type] = ClkSettings
     round_work = 200
 
-    def __init__(self, instance: Instance, settings: ClkSettings, workers: int) -> None:
+    def __init__(self, instance: Instance, settings: SettingsT, workers: int) -> None:
         self._graph = Graph(instance, settings.candidates, settings.per_quadrant)
         self._settings = settings
         self._workers = workers
 
     @classmethod
-    def warm_up(cls, instance: Instance, settings: ClkSettings) -> None:
+    def warm_up(cls, instance: Instance, settings: SettingsT) -> None:
         graph = Graph(Instance("EUC_2D", np.arange(20.0).reshape(10, 2) ** 2 % 17), 5, 1)
-        chain = Chain(graph, ClkSettings(step_edges=3), stream(0, 0), graph.first_order)
+        chain = Chain(graph, SearchSettings(step_edges=3), stream(0, 0), graph.first_order)
         chain.run(1)
         chain.order()
 
@@ -46,14 +47,21 @@ class ChainedLinKernighan(Solver):
         order = self._graph.first_order if start is None else self._graph.order(start)
         return self._searching_worker(index, Chain(self._graph, self._settings, rng, order))
 
+    @abstractmethod
+    def _searching_worker(self, index: int, chain: Chain) -> Worker: ...
+
+
+class ChainedLinKernighan(_ChainSolver[ClkSettings]):
+    summary = "Chained Lin-Kernighan; the workers search independently"
+    settings_type = ClkSettings
+
     def _searching_worker(self, index: int, chain: Chain) -> Worker:
-        return ClkWorker(self._graph, chain)
+        return ClkWorker(self._graph, chain, self._settings)
 
 
-class DistributedClk(ChainedLinKernighan):
+class DistributedClk(_ChainSolver[DistClkSettings]):
     summary = "Chained Lin-Kernighan; the workers exchange tours, perturb them and restart"
     settings_type = DistClkSettings
-    _settings: DistClkSettings
 
     @classmethod
     def resolve(

@@ -20,14 +20,17 @@ FIXED = -(1 << 62)
 LOG_SIZE = 4096
 
 # A city's two links and their lengths are indexed by side: towards lower slots, or higher.
-CITY = np.dtype([("length", "i8", 2), ("link", "u4", 2), ("slot", "u4")], align=True)
+# `mark` fills what would be padding, and is the search's to use.
+CITY = np.dtype(
+    [("length", "i8", 2), ("link", "u4", 2), ("slot", "u4"), ("mark", "u4")], align=True
+)
 # The city in a slot has the place `offset + sign * slot`. `parent` is what it was split from.
 SEGMENT = np.dtype(
     [(name, "i4") for name in ("offset", "sign", "low", "high")]
     + [(name, "u4") for name in ("previous", "next", "parent")]
 )
 REVERSAL = np.dtype(
-    [("first", "u4"), ("last", "u4")]
+    [(name, "u4") for name in ("before", "first", "last", "after")]
     + [(name, "i8") for name in ("length_before", "length_after", "segments")]
 )
 # The fingerprint is a hash of the edges that changed, which tells when a tour has come back.
@@ -93,6 +96,24 @@ def edge_length(tour: Tour, city: int, direction: int) -> int:
     return tour.cities[city]["length"][side(tour, city, direction)]
 
 
+@inline
+def is_new(tour: Tour, a: int, b: int) -> bool:
+    """Whether the tour lacked its edge (a, b) at the last commit."""
+    for index in range(tour.status[0]["logged"]):
+        entry = tour.log[index]
+        before, first, last, after = entry["before"], entry["first"], entry["last"], entry["after"]
+        if same_edge(a, b, before, first) | same_edge(a, b, last, after):
+            return False
+        if same_edge(a, b, before, last) | same_edge(a, b, first, after):
+            return True
+    return False
+
+
+@inline
+def same_edge(a: int, b: int, c: int, d: int) -> bool:
+    return ((a == c) & (b == d)) | ((a == d) & (b == c))
+
+
 @routine
 def flip(tour: Tour, space: Space, outside: int, first: int, last: int) -> None:
     """Reverse the path from `first` to `last` that leads away from first's neighbour `outside`."""
@@ -109,6 +130,7 @@ def flip(tour: Tour, space: Space, outside: int, first: int, last: int) -> None:
     entry["length_before"] = edge_length(tour, first, BACKWARD)
     entry["length_after"] = edge_length(tour, last, FORWARD)
     before, after = adjacent(tour, first, BACKWARD), adjacent(tour, last, FORWARD)
+    entry["before"], entry["after"] = before, after
     for city in (before, last):
         _split_after(tour, city)
     _reverse(tour, first, last, distance(space, before, last), distance(space, first, after))

@@ -1,13 +1,21 @@
 """The workers that search alone."""
 
+from abc import abstractmethod
+
 import numpy as np
 
 from hpc.worker import State, Turn, Worker
 from solvers.clk.chain import Chain
 from solvers.clk.graph import Graph
+from solvers.clk.settings import ClkSettings
+
+_COLD_FROM = 0.9
+"""The share of the budget after which no worse tour is kept."""
 
 
-class ClkWorker(Worker):
+class ChainWorker(Worker):
+    """A worker with one chain."""
+
     def __init__(self, graph: Graph, chain: Chain) -> None:
         self._graph = graph
         self._chain = chain
@@ -17,8 +25,9 @@ class ClkWorker(Worker):
         self.best_cost = self._chain.best_cost
         return done
 
+    @abstractmethod
     def _search(self, turn: Turn) -> int:
-        return self._chain.run(turn.quota)
+        """Run the chain for one slice, and return the kicks done."""
 
     def best_solution(self) -> np.ndarray:
         return self._graph.solution(self._chain.best_order())
@@ -29,6 +38,22 @@ class ClkWorker(Worker):
     def restore(self, state: State) -> None:
         self._chain.restore(state["chain"])
         self.best_cost = self._chain.best_cost
+
+
+class ClkWorker(ChainWorker):
+    def __init__(self, graph: Graph, chain: Chain, settings: ClkSettings) -> None:
+        super().__init__(graph, chain)
+        self._settings = settings
+
+    def _search(self, turn: Turn) -> int:
+        return self._chain.run(turn.quota, self._temperature(turn.progress))
+
+    def _temperature(self, progress: float) -> float:
+        """Zero until there has been a kick per city: up to then, gains are easy to find."""
+        if self._chain.kicks_done < self._graph.size:
+            return 0.0
+        mean_edge = abs(self._chain.length) / self._graph.size
+        return self._settings.temperature * mean_edge * max(0.0, 1 - progress / _COLD_FROM)
 
 
 class SolvedWorker(Worker):

@@ -32,7 +32,8 @@ ECHO = Profile(launcher=f"{sys.executable} -c 'import sys, json; print(json.dump
 
 def test_flags_overrule_a_profile_and_add_to_its_lists(tmp_path):
     (site := tmp_path / "site.toml").write_text(
-        'partition = "short"\naccount = 4711\nmem = "8G"\nmodules = ["gcc"]\nsbatch = "--exclusive"\n'
+        'partition = "short"\naccount = 4711\nmem = "8G"\n'
+        'modules = ["gcc"]\nsbatch = "--exclusive"\n'
     )
     flags = "--partition long --mem-per-cpu 2G --module mpich/4 --nodes 2 --tasks-per-node 8"
     command = ("--", "solve", "tsp", "uniform:100", "--time", 3600)

@@ -20,6 +20,7 @@ VARIANTS = {
     "distclk": [{"kicks": 2, "strengthen_after": 2, "restart_after": 5, "topology": "ring"}],
 }
 WORKERS, ROUNDS = 4, 6.5
+STOPS = (1, 2, 4, 7, 11, 16, 21, 26, 40, 100)  # After these turns: inside rounds, and between.
 
 CASES = [
     pytest.param(
@@ -90,13 +91,13 @@ def test_the_ranks_make_no_difference(case, ranks, tmp_path):
 def test_stopping_and_resuming_make_no_difference(case, monkeypatch, tmp_path):
     take_turn, turns = Seat.take_turn, []
 
-    def signal_every_third(seat, *arguments):
+    def signal_now_and_then(seat, *arguments):
         take_turn(seat, *arguments)
         turns.append(seat.index)
-        if len(turns) % 3 == 0:
+        if len(turns) in STOPS:
             signal.raise_signal(signal.SIGTERM)
 
-    monkeypatch.setattr(Seat, "take_turn", signal_every_third)
+    monkeypatch.setattr(Seat, "take_turn", signal_now_and_then)
     with pytest.raises(skerry.Stopped):
         case.solve(out=tmp_path / "run.h5")
     result = None

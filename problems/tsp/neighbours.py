@@ -17,8 +17,8 @@ def locality_order(space: Space) -> np.ndarray:
 def neighbours(space: Space, nodes: np.ndarray, count: int, per_quadrant: int = 0) -> np.ndarray:
     """For each of `nodes`, `count` others of them, or as many as there are, in no given order.
 
-    With coordinates, the nearest in each quadrant come before the nearest overall: on clustered
-    instances they are the only links between the clusters.
+    With coordinates, the nearest in each quadrant come before most of the nearest overall: on
+    clustered instances they are the only links between the clusters.
     """
     if space.kind == DIRECTED:
         entries, exits = np.split(nodes, [np.searchsorted(nodes, len(space.matrix))])
@@ -30,9 +30,13 @@ def neighbours(space: Space, nodes: np.ndarray, count: int, per_quadrant: int = 
         return _from_matrix(space, nodes, nodes, count)
     tree = build_tree(_cartesian(space, nodes))
     found = nearest(tree, count)
-    if per_quadrant:
+    if per_quadrant and count > 2:
         quadrants = np.stack([nearest(tree, per_quadrant, each) for each in range(4)], axis=2)
-        found = _first_distinct(quadrants.reshape(len(nodes), -1), found)
+        # The two nearest come first, because a point at the same place is in no quadrant.
+        preferred = np.hstack([found[:, :2], quadrants.reshape(len(nodes), -1)])
+        for closest in found[:, :2].T:
+            preferred[:, 2:][preferred[:, 2:] == closest[:, None]] = -1
+        found = _first_distinct(preferred, found)
     return nodes.astype(np.int32)[found]
 
 

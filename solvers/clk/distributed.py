@@ -36,8 +36,8 @@ class DistClkWorker(ChainWorker):
         self._kicks_per_call = self._kicks_left = settings.kicks
         self._stagnation = 0
         self._previous = self._received = _NOTHING
-        # The shortest length given up at a restart, and those of the tours on the way to it,
-        # would win at once if a neighbour sent them: only shorter tours are let in.
+        # The shortest length given up at a restart. Only shorter tours are let in afterwards, or
+        # a neighbour's copy of the old tour would end the new attempt at once.
         self._abandoned = _NOTHING.length
 
     def _search(self, turn: Turn) -> int:

@@ -45,6 +45,13 @@ def test_quadrants_link_clusters_that_nearest_neighbours_leave_apart():
     assert all(len({city, *row}) == 9 for city, row in enumerate(found.tolist()))
 
 
+def test_a_point_at_the_same_place_is_a_neighbour_even_if_quadrants_fill_the_list():
+    points = np.random.default_rng(2).random((100, 2)).repeat(2, axis=0)
+    space, _ = space_of(Instance("EUC_2D", points))
+    found = neighbours(space, np.arange(200), 8, per_quadrant=2)
+    assert all(city ^ 1 in row for city, row in enumerate(found.tolist()))
+
+
 def test_the_greedy_tour_is_about_as_long_as_that_from_all_edges():
     size = 300
     space, _ = space_of(Instance("EXACT", np.random.default_rng(3).random((size, 2))))

@@ -3,14 +3,18 @@ import itertools
 
 import numpy as np
 import pytest
+from numba.extending import is_jitted
 
 from hpc.rng import stream
 from hpc.worker import Message, Turn
+from problems.tsp import distance, kdtree
 from problems.tsp.problem import Tsp
+from solvers.clk import greedy, kicks, tour
 from solvers.clk.solver import ChainedLinKernighan, DistributedClk
 from solvers.solver import Budget
 
 SOLVERS = [ChainedLinKernighan, DistributedClk]
+KERNEL_MODULES = [distance, kdtree, greedy, kicks, tour]
 
 
 def read(source):
@@ -195,3 +199,12 @@ def test_kicks_per_call_grow_with_the_budget_up_to_the_chapters():
         for seconds in (1, 30, 600_000)
     )
     assert short < longer < week == 1000
+
+
+def test_warm_up_compiles_the_only_signature_of_each_kernel(any_instance):
+    instance = any_instance(20)
+    DistributedClk.warm_up(instance, DistributedClk.settings_type())
+    drive(make(DistributedClk, instance, 2, restart_after=1), 5)
+    members = [each for module in KERNEL_MODULES for each in vars(module).values()]
+    own = [each for each in members if is_jitted(each) and not each.__module__.startswith("hpc")]
+    assert {len(each.signatures) for each in own} == {1}

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 from hpc.cache import cache_folder, source_key
 
@@ -38,6 +38,17 @@ def inline(function: F) -> F:
 def routine(function: F) -> F:
     """Compile a large helper once. Each call copies its tuples, so keep calls out of hot loops."""
     return cast(F, register_jitable(_nrt=False, error_model="numpy")(function))
+
+
+@intrinsic
+def _population_count(context: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@inline
+def count_bits(word: int) -> int:
+    """For compiled code only: one instruction."""
+    return _population_count(word)
 
 
 def _entry_point(function: F, **options: bool) -> F:

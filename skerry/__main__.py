@@ -1,5 +1,6 @@
 """The `skerry` command."""
 
+import gc
 import sys
 import time
 
@@ -12,6 +13,8 @@ def main() -> None:
     signals.catch()
     started = time.perf_counter()
     use_one_thread()
+    # Loading numba makes a million objects that stay; collecting among them slows the start.
+    gc.set_threshold(100_000)
     from skerry.cli.launch import run_on_all_ranks
 
     sys.exit(run_on_all_ranks(sys.argv[1:], started))

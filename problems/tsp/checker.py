@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from problems.problem import Verdict
-from problems.tsp.instance import EXACT, EXPLICIT, Instance
+from problems.tsp.instance import EARTH_RADIUS, EXACT, EXPLICIT, SPHERE, UNROUNDED, Instance
 
 _NAMED = 5
 # TSPLIB's published optima rest on exactly these two values.
@@ -65,13 +65,15 @@ def _length(instance: Instance, cities: np.ndarray, following: np.ndarray) -> fl
         points = instance.points[cities]
         edges = _distances(instance.metric, points, np.roll(points, -1, axis=0))
         edges[cities == following] = 0  # GEO puts even a lone city 1 km from itself.
-        whole = instance.metric != EXACT
+        whole = instance.metric not in UNROUNDED
     return int(edges.astype(np.int64).sum()) if whole else math.fsum(edges.tolist())
 
 
 def _distances(metric: str, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     if metric == "GEO":
         return _geographical(a, b)
+    if metric == SPHERE:
+        return _haversine(np.radians(a), np.radians(b))
     gaps = np.abs(a - b)
     if metric.startswith("MAN"):
         return np.floor(gaps.sum(axis=1) + 0.5)
@@ -83,6 +85,12 @@ def _distances(metric: str, a: np.ndarray, b: np.ndarray) -> np.ndarray:
     if metric == "CEIL_2D":
         return np.ceil(np.sqrt(squares))
     return np.sqrt(squares) if metric == EXACT else np.floor(np.sqrt(squares) + 0.5)
+
+
+def _haversine(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    north, east = np.sin((a - b).T / 2) ** 2
+    share = north + np.cos(a[:, 0]) * np.cos(b[:, 0]) * east
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(share, 0, 1)))
 
 
 def _geographical(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hpc.jit import inline, kernel, routine
-from problems.tsp.instance import EXACT, EXPLICIT, Instance
+from problems.tsp.instance import EARTH_RADIUS, EXACT, EXPLICIT, SPHERE, Instance
 
-ROUNDED, CEILING, MATRIX, DIRECTED, MANHATTAN, MAXIMUM, PSEUDO_EUCLIDEAN, GEOGRAPHIC = range(8)
+ROUNDED, CEILING, MATRIX, DIRECTED, MANHATTAN, MAXIMUM, PSEUDO_EUCLIDEAN, GEOGRAPHIC, ARC = range(9)
 
 _KINDS = {
     "EUC": ROUNDED,
@@ -18,6 +18,7 @@ _KINDS = {
     "MAX": MAXIMUM,
     "ATT": PSEUDO_EUCLIDEAN,
     "GEO": GEOGRAPHIC,
+    SPHERE: ARC,
 }
 # TSPLIB's own values, on which its optima depend.
 _PI = 3.141592
@@ -33,7 +34,7 @@ class Space(NamedTuple):
 
     kind: int
     points: np.ndarray
-    """Three columns; latitude and longitude in radians, if GEOGRAPHIC."""
+    """Three columns; latitude and longitude in radians, if GEOGRAPHIC; on a sphere, if ARC."""
     matrix: np.ndarray
 
 
@@ -47,6 +48,9 @@ def space_of(instance: Instance) -> tuple[Space, float]:
     if instance.metric == "GEO":
         degrees = np.trunc(points)
         points = _PI * (degrees + 5.0 * (points - degrees) / 3.0) / 180.0
+    elif instance.metric == SPHERE:
+        scale = _scale(math.pi * EARTH_RADIUS, instance.size)
+        points = scale * EARTH_RADIUS * on_unit_sphere(np.radians(points))
     elif instance.metric == EXACT:
         extent = np.ptp(points, axis=0)
         points[:, extent == 0] = 0  # A constant coordinate may be too large to scale.
@@ -54,6 +58,14 @@ def space_of(instance: Instance) -> tuple[Space, float]:
         points *= scale
     kind = _KINDS[instance.metric.partition("_")[0]]
     return Space(kind, points, np.empty((0, 0), np.int64)), scale
+
+
+def on_unit_sphere(radians: np.ndarray) -> np.ndarray:
+    latitude, longitude = radians[:, 0], radians[:, 1]
+    radius = np.cos(latitude)
+    return np.column_stack(
+        [np.sin(latitude), radius * np.sin(longitude), radius * np.cos(longitude)]
+    )
 
 
 def _whole_matrix(matrix: np.ndarray) -> tuple[np.ndarray, float]:
@@ -107,6 +119,11 @@ def _rare_distance(space: Space, a: int, b: int) -> int:
         return int(max(abs(x), abs(y), abs(z)) + 0.5)
     if space.kind == PSEUDO_EUCLIDEAN:
         return math.ceil(math.sqrt((x * x + y * y) / 10.0))
+    if space.kind == ARC:
+        ends = space.points[min(a, b)]  # The same end both ways, or rounding could differ.
+        diameter = 2.0 * math.sqrt(ends[0] ** 2 + ends[1] ** 2 + ends[2] ** 2)
+        chord = math.sqrt(x * x + y * y + z * z)
+        return int(diameter * math.asin(min(1.0, chord / diameter)) + 0.5)
     q1, q2, q3 = math.cos(y), math.cos(x), math.cos(space.points[a, 0] + space.points[b, 0])
     cosine = 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3)
     return int(_EARTH_RADIUS * math.acos(max(-1.0, min(1.0, cosine))) + 1.0)

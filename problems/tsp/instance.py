@@ -9,6 +9,10 @@ METRICS_2D = ("EUC_2D", "CEIL_2D", "MAN_2D", "MAX_2D", "ATT", "GEO")
 METRICS_3D = ("EUC_3D", "MAN_3D", "MAX_3D")
 # Euclidean distance in two or three dimensions, not rounded.
 EXACT = "EXACT"
+# Kilometres on the Earth between latitudes and longitudes in decimal degrees, not rounded.
+SPHERE = "SPHERE"
+EARTH_RADIUS = 6371.0
+UNROUNDED = (EXACT, SPHERE)
 EXPLICIT = "EXPLICIT"
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from problems.tsp.distance import DIRECTED, GEOGRAPHIC, MATRIX, Space, distances
+from problems.tsp.distance import DIRECTED, GEOGRAPHIC, MATRIX, Space, distances, on_unit_sphere
 from problems.tsp.kdtree import build_tree, nearest
 
 _BLOCK = 1 << 18
@@ -42,13 +42,7 @@ def neighbours(space: Space, nodes: np.ndarray, count: int, per_quadrant: int = 
 
 def _cartesian(space: Space, nodes: np.ndarray) -> np.ndarray:
     points = space.points[nodes]
-    if space.kind != GEOGRAPHIC:
-        return points
-    latitude, longitude = points[:, 0], points[:, 1]
-    radius = np.cos(latitude)
-    return np.column_stack(
-        [np.sin(latitude), radius * np.sin(longitude), radius * np.cos(longitude)]
-    )
+    return on_unit_sphere(points) if space.kind == GEOGRAPHIC else points
 
 
 def _first_distinct(preferred: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from problems.problem import Generator, Problem, Verdict
 from problems.text import Text, is_whole, plain_suffix, read_text
 from problems.tsp.checker import check_tour
 from problems.tsp.generators import clustered, uniform
-from problems.tsp.instance import EXACT, EXPLICIT, Instance
+from problems.tsp.instance import EXACT, EXPLICIT, SPHERE, UNROUNDED, Instance
 from problems.tsp.keywords import is_tsplib
 from problems.tsp.limits import refuse_long_tours
 from problems.tsp.settings import TspSettings, refuse_unfit_metric
@@ -73,7 +73,7 @@ class Tsp(Problem[Instance]):
         return ", ".join(words)
 
     def warnings(self, instance: Instance) -> list[str]:
-        if instance.metric in (EXACT, EXPLICIT, "GEO"):
+        if instance.metric in (*UNROUNDED, EXPLICIT, "GEO"):
             return []
         span = float(np.ptp(instance.points, axis=0).max())
         spacing = span / instance.size ** (1 / instance.points.shape[1])
@@ -101,10 +101,16 @@ class Tsp(Problem[Instance]):
 
 
 def _with_metric(place: str, instance: Instance, metric: str | None) -> Instance:
-    if metric is None:
-        return instance
-    refuse_unfit_metric(place, instance, metric)
-    return replace(instance, metric=metric)
+    if metric is not None:
+        refuse_unfit_metric(place, instance, metric)
+        instance = replace(instance, metric=metric)
+    if instance.metric == SPHERE and (off := np.abs(instance.points) > (90, 360)).any():
+        city = int(np.argmax(off.any(axis=1)))
+        raise InputError(
+            f"{place}: city {city + 1} at {instance.points[city].tolist()} is no latitude and "
+            f"longitude in degrees; for points in a plane, use --set metric={EXACT}"
+        )
+    return instance
 
 
 def _refuse_foreign(text: Text) -> None:

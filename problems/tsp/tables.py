@@ -8,13 +8,15 @@ from problems.errors import InputError
 from problems.matrix import Matrix, format_matrix, narrow, read_matrix
 from problems.table import Table, format_csv, read_table
 from problems.text import Text, is_whole, plain_numbers
-from problems.tsp.instance import EXACT, EXPLICIT, Instance
+from problems.tsp.instance import EXACT, EXPLICIT, SPHERE, Instance
 from problems.tsp.limits import refuse_many_cities
 
 # An id and three coordinates.
 _MOST_NUMBER_COLUMNS = 4
 # An array of names gives each the room of the longest.
 _NAME_LENGTH = 80
+_PLANE_AXES = (("x", "xcoord", "east", "easting"), ("y", "ycoord", "north", "northing"))
+_SPHERE_AXES = (("latitude", "lat"), ("longitude", "lon", "long", "lng"))
 
 
 def read_csv(text: Text, holds: str | None) -> Instance:
@@ -31,7 +33,7 @@ def format_table(instance: Instance) -> str:
     names = instance.names.tolist()
     if instance.metric == EXPLICIT:
         return format_matrix(instance.matrix, names, corner="from/to")
-    header = list("xyz"[: instance.points.shape[1]])
+    header = ["lat", "lon"] if instance.metric == SPHERE else [*"xyz"[: instance.points.shape[1]]]
     columns = [plain_numbers(axis) for axis in instance.points.T]
     if names:
         header, columns = ["name", *header], [names, *columns]
@@ -113,14 +115,12 @@ def _read_coordinates(table: Table, any_header: bool) -> Instance:
     if len(names) and names[-1].lower() in ("total", "sum", "grand total"):
         last = max(row.line for row in table.rows())
         raise table.text.error(last, "a row of totals is no city; delete it, or rename the city")
-    return Instance(EXACT, np.ascontiguousarray(points), names=names)
+    on_earth = axes == [table.find_column(*titles) for titles in _SPHERE_AXES]
+    return Instance(SPHERE if on_earth else EXACT, np.ascontiguousarray(points), names=names)
 
 
 def _named_axes(table: Table) -> list[int]:
-    for first, second in (
-        (("x", "xcoord", "east", "easting"), ("y", "ycoord", "north", "northing")),
-        (("latitude", "lat"), ("longitude", "lon", "long", "lng")),  # In the order of GEO.
-    ):
+    for first, second in _PLANE_AXES, _SPHERE_AXES:
         x, y = table.find_column(*first), table.find_column(*second)
         if x is not None and y is not None and x != y:
             z = table.find_column("z", "zcoord")

@@ -8,7 +8,7 @@ import numpy as np
 from problems.matrix import first_negative, narrow, refuse_large_matrix
 from problems.text import Text, plain_numbers
 from problems.tsp.fixed_edges import read_fixed_edges
-from problems.tsp.instance import EXACT, EXPLICIT, METRICS_2D, METRICS_3D, Instance
+from problems.tsp.instance import EXACT, EXPLICIT, METRICS_2D, METRICS_3D, SPHERE, Instance
 from problems.tsp.keywords import Keywords, format_name, read_keywords
 from problems.tsp.limits import refuse_many_cities
 
@@ -79,7 +79,7 @@ def format_tsplib(instance: Instance, path: Path) -> str:
 
 
 def _find_metric(file: Keywords, chosen: str | None) -> str:
-    key, known = "EDGE_WEIGHT_TYPE", (*METRICS_2D, *METRICS_3D, EXACT, EXPLICIT)
+    key, known = "EDGE_WEIGHT_TYPE", (*METRICS_2D, *METRICS_3D, EXACT, SPHERE, EXPLICIT)
     if file.word(key) not in known:
         if key not in file.entries and _WEIGHTS in file.entries:
             return EXPLICIT

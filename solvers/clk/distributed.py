@@ -45,9 +45,14 @@ class DistClkWorker(ChainWorker):
             length = int(message.body["length"])
             if length < min(self._received.length, self._abandoned):
                 self._received = Found(length, message.body["order"], message.sender)
-        done = self._chain.run(min(turn.quota, self._kicks_left))
-        self._kicks_left -= done
-        if self._kicks_left == 0:
+        done = 0
+        # A call that stops short of its end has used up the slice, in kicks or in effort.
+        while done < turn.quota:
+            kicks = self._chain.run(min(turn.quota - done, self._kicks_left))
+            done += kicks
+            self._kicks_left -= kicks
+            if self._kicks_left > 0:
+                break
             self._iterate(turn)
             self._kicks_left = self._kicks_per_call
         return done

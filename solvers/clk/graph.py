@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from problems.tsp.distance import DIRECTED, Space, distances, space_of
-from problems.tsp.instance import EXACT, EXPLICIT, Instance
+from problems.tsp.instance import EXPLICIT, UNROUNDED, Instance
 from problems.tsp.neighbours import locality_order, neighbours
 from solvers.clk.greedy import greedy_tour
 
@@ -49,7 +49,7 @@ class Graph:
         return self._instance.metric == EXPLICIT and self._instance.matrix.dtype.kind == "f"
 
     def cost_of_length(self, length: int) -> float:
-        return length / self._scale if self._instance.metric == EXACT else length
+        return length / self._scale if self._instance.metric in UNROUNDED else length
 
     def cost_of_order(self, order: np.ndarray) -> float:
         if self.rounds_matrix:

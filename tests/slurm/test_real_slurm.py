@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,7 @@ class SlurmJob:
     def release(self):
         """SLURM holds a requeued job back for two minutes."""
         wait_until(lambda: self.field("JobState") == ["PENDING"], "the requeue")
+        time.sleep(2)  # A restart in the same second has its credential revoked.
         run("scontrol", "update", f"JobId={self.id}", "StartTime=now")
 
     def end_states(self):
@@ -84,7 +86,7 @@ def test_a_signalled_job_requeues_itself_and_ends_as_an_unbroken_one(
 
 
 def test_slurms_own_warning_requeues_the_job_a_bounded_number_of_times(submit, tmp_path):
-    job = submit(["--tasks", 2, "--time", 2, "--warning", 60, "--max-requeues", 1], ENDLESS)
+    job = submit(["--tasks", 2, "--time", 2, "--warning", 80, "--max-requeues", 1], ENDLESS)
     job.wait_to_search()
     job.release()
     assert job.end_states() == ["FAILED"]

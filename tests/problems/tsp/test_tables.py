@@ -1,6 +1,7 @@
 import pytest
 
 from problems.errors import InputError
+from problems.tsp.checker import check_tour
 
 
 @pytest.mark.parametrize(
@@ -12,7 +13,6 @@ from problems.errors import InputError
         "Pau,0.5,2\nDax,3,4\nAlbi,5,-6\n",
         "Y,demand,X,id\n2,9,0.5,7\n4,9,3,8\n-6,9,5,9\n",
         "Stops\ncoordX\tcoordY\n0.5\t2\n3\t4\n5\t-6\n",
-        "lon,lat\n2,0.5\n4,3\n-6,5\n",
     ],
 )
 def test_every_form_gives_the_same_unrounded_points(read_tsp, content):
@@ -26,6 +26,14 @@ def test_every_form_gives_the_same_unrounded_points(read_tsp, content):
 )
 def test_a_third_coordinate_is_told_from_an_id(read_tsp, content):
     assert read_tsp(content).points.tolist() == [[7, 2, 3], [4, 5, 6]]
+
+
+def test_latitudes_and_longitudes_give_kilometres_on_the_earth(read_tsp):
+    instance = read_tsp("lon,lat\n0,0\n90,0\n17,90\n")
+    quarter_circle = 10_007.54
+    assert check_tour(instance, [1, 2, 3]).cost == pytest.approx(3 * quarter_circle)
+    with pytest.raises(InputError, match=r"city 2 .* is no latitude"):
+        read_tsp("lat,lon\n0,0\n91,0\n")
 
 
 def test_a_matrix_keeps_its_names_directions_and_fractions(read_tsp):

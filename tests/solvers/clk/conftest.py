@@ -29,6 +29,7 @@ def _instance(kind, size):
         "huge": lambda: Instance("EUC_2D", plane * 1e7),
         "duplicates": lambda: Instance("EUC_2D", plane // 40 * 40),
         "collinear": lambda: Instance("EUC_2D", plane[:, [0, 0]]),
+        "sphere": lambda: Instance("SPHERE", plane % 170 - 85),
         "all equal": lambda: Instance(EXACT, np.ones((size, 2))),
         "matrix": lambda: _matrix(whole, symmetric=True),
         "negative": lambda: _matrix(whole - 500, symmetric=True),
@@ -46,7 +47,7 @@ def _instance(kind, size):
     params=[
         *METRICS_2D,
         *METRICS_3D,
-        *("exact", "huge", "duplicates", "collinear", "all equal"),
+        *("exact", "huge", "duplicates", "collinear", "sphere", "all equal"),
         *("matrix", "negative", "real matrix", "asymmetric", "real asymmetric"),
         *("fixed", "mostly fixed", "all fixed", "fixed asymmetric"),
     ]

@@ -158,7 +158,7 @@ def test_tours_go_to_hypercube_neighbours_and_are_adopted():
 
 
 def test_stagnation_strengthens_the_perturbation_and_then_restarts():
-    turns = drive(make(DistributedClk, read("uniform:30"), kicks=5), 300)
+    turns = drive(make(DistributedClk, read("uniform:30"), kicks=5), 75)  # 300 calls.
     assert [row["strength"] for row in events(turns, "perturbations")] == [2, 3, 4, 5]
     assert len(events(turns, "restarts")) == 1
 
@@ -181,7 +181,7 @@ def test_each_part_can_be_switched_off_alone(switch, table):
 
 def test_an_abandoned_tour_does_not_come_back_from_a_neighbour():
     (worker,) = make(DistributedClk, read("uniform:500"), kicks=1, restart_after=50)
-    while not events(drive([worker], 1), "restarts"):
+    while not events(drive([worker], 1, quota=1), "restarts"):
         body = worker.state()["previous"]
     record = worker.best_cost
     turn = Turn(0, 1, inbox=[Message(1, 0, "tour", body)])

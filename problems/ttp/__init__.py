@@ -1,0 +1,1 @@
+"""The travelling tournament problem, plain (`ttp`) and mirrored (`mttp`)."""

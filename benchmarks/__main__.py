@@ -13,6 +13,7 @@ BENCHMARKS = {
     "large": tsp.large_instances,
     "scaling": engine.scaling,
     "startup": engine.start_up,
+    "signals": engine.signals,
 }
 
 

@@ -1,9 +1,13 @@
 """What the engine costs."""
 
+import os
+import subprocess
+import time
 from functools import partial
+from signal import SIGUSR1
 from statistics import mean, median
 
-from benchmarks.bench import Bench, Run, header, row, side_by_side, verdict
+from benchmarks.bench import BIN, Bench, Run, header, row, side_by_side, verdict
 
 
 def _rate(run: Run) -> float:
@@ -42,3 +46,36 @@ def start_up(bench: Bench) -> None:
     warm = median(solve().seconds_to_search for _ in bench.seeds(5))
     verdict("under 60 s on a cold cache", f"{cold:.1f} s", cold < 60)
     verdict("under 2 s on a warm cache", f"{warm:.2f} s", warm < 2)
+
+
+def signals(bench: Bench) -> None:
+    """seconds from USR1 to the exit of 2 ranks, the checkpoint included"""
+    cold = {"SKERRY_CACHE_DIR": str(bench.scratch / "never-warm")}
+    moments = {
+        "compiling": ("uniform:1000", cold, 6),
+        "preprocessing a million cities": ("uniform:1000000", {}, 6),
+        "searching": ("uniform:100000", {}, 8),
+    }
+    header("While", "Seconds", "Exit status")
+    delays = []
+    for moment, (instance, env, wait) in moments.items():
+        command = [
+            BIN / "mpiexec",
+            "-n",
+            "2",
+            BIN / "skerry",
+            "solve",
+            "tsp",
+            instance,
+            "--time=99",
+        ]
+        quiet = subprocess.DEVNULL
+        job = subprocess.Popen(
+            command, cwd=bench.scratch, env=os.environ | env, stdout=quiet, stderr=quiet
+        )
+        time.sleep(wait)
+        job.send_signal(SIGUSR1)
+        sent, status = time.perf_counter(), job.wait()
+        delays.append(time.perf_counter() - sent)
+        row(moment, delays[-1], status)
+    verdict("a stop within 2 s", f"{max(delays):.2f} s at worst", max(delays) < 2)

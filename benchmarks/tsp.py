@@ -66,10 +66,12 @@ def cooperation(bench: Bench) -> None:
     means = {}
     for name in ("fl1577", "fl3795"):
         path, _ = shuffled(bench, name)
+        optimum = bench.best_known["tsp", name]
         for solver in ("distclk", "clk"):
-            flags = ("--solver", solver, "--workers", 8, "--time", 30, "--seed")
+            # Stopping at the optimum saves time, and changes no gap.
+            flags = ("--solver", solver, "--workers=8", "--time=30", "--target", optimum, "--seed")
             runs = [bench.solve("tsp", path, *flags, seed, ranks=2) for seed in bench.seeds(5)]
-            gaps = [gap(run.result.cost, bench.best_known["tsp", name]) for run in runs]
+            gaps = [gap(run.result.cost, optimum) for run in runs]
             means[name, solver] = mean(gaps)
             row(name, solver, mean(gaps), ", ".join(f"{each:.3f}" for each in gaps))
     worst = max(value for (_, solver), value in means.items() if solver == "distclk")

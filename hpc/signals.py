@@ -1,12 +1,16 @@
-"""TERM, INT and USR1 ask for a stop. The handler only takes note; the engine does the rest."""
+"""TERM, INT, USR1 and HUP ask for a stop. The handler only takes note; the engine does the rest."""
 
 import contextlib
 import signal
 import threading
+import time
 from collections.abc import Iterator
 
-_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
-_received: list[int] = []
+_STOP_SIGNALS = [signal.SIGTERM, signal.SIGINT, signal.SIGUSR1]
+if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+    _STOP_SIGNALS.append(signal.SIGHUP)
+_IMPATIENCE_SECONDS = 2.0
+_received: dict[int, float] = {}
 
 
 def stop_requested() -> bool:
@@ -14,7 +18,11 @@ def stop_requested() -> bool:
 
 
 def _take_note(number: int, frame: object) -> None:
-    _received.append(number)
+    first = _received.setdefault(number, time.monotonic())
+    # Launchers repeat signals at once; a later Ctrl-C is a person who does not want to wait.
+    if number == signal.SIGINT and time.monotonic() - first > _IMPATIENCE_SECONDS:
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
 
 
 def catch() -> None:
@@ -27,8 +35,8 @@ def release() -> None:
     """Let the signals end the process again, one that has already come included."""
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_DFL)
-    if _received:
-        signal.raise_signal(_received[0])
+    for pending in _received:
+        signal.raise_signal(pending)
 
 
 @contextlib.contextmanager

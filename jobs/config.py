@@ -46,7 +46,7 @@ class Config:
         numbers = {
             name: parse_number(flag, getattr(self, name), kind, low, high)
             for name, (flag, kind, low, high) in _NUMBERS.items()
-            if getattr(self, name) is not None
+            if getattr(self, name) is not None or getattr(Config, name) is not None
         }
         if self.deterministic and (self.workers is None or self.work is None):
             raise InputError(

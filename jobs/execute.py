@@ -64,12 +64,10 @@ def _set_up(
     job: Job, records: dict[int, Record], transport: Transport
 ) -> tuple[Solver, list[Seat]]:
     solver = job.solver_type(job.instance, job.solver_settings, job.workers)
-    start_cost = None if job.start is None else job.problem.check(job.instance, job.start).cost
-    fresh = {} if start_cost is None else {"cost": start_cost, "solution": job.start}
     seats = []
     for index in range(job.workers + solver.helpers):
         if rank_of(index, job.workers, transport.size) == transport.rank:
-            record = records.get(index) or Record(index, **fresh)  # type: ignore[arg-type]
+            record = records.get(index) or job.first_record(index)
             start = record.solution if record.state is None else job.start
             worker = solver.worker(index, stream(job.config.seed, index), start)
             seats.append(Seat(worker, record, capacity_for(job.workers)))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hpc.seat import Record
 from jobs.config import DEFAULT_SECONDS, Config, storable
 from jobs.observer import Observer
 from problems.errors import InputError
@@ -40,6 +41,11 @@ class Job:
     def workers(self) -> int:
         assert self.config.workers is not None
         return self.config.workers
+
+    def first_record(self, worker: int) -> Record:
+        """What a worker has before it has searched."""
+        cost = None if self.start is None else self.problem.check(self.instance, self.start).cost
+        return Record(worker) if cost is None else Record(worker, cost=cost, solution=self.start)
 
 
 def new_job(config: Config, start: Path | None, ranks: int, observer: Observer) -> Job:

@@ -5,7 +5,7 @@ import dataclasses
 import math
 import socket
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from hpc.clock import Clock
@@ -22,6 +22,8 @@ from jobs.result import Result
 from problems.errors import InputError
 
 if TYPE_CHECKING:
+    import h5py
+
     from jobs.resultfile.output import Output
 
 _RETRY_SECONDS = 15.0
@@ -52,8 +54,8 @@ class Recorder:
             self._launches.append(provenance(transport.library, hosts))
 
     def save_unsearched(self) -> None:
-        """On the root: from here on, a kill leaves a file that can be resumed."""
-        self._save([], [], "running")
+        """On the root: from here on, a kill leaves a file that resumes with these limits."""
+        self._unsearched("running")
         if self._write_error:
             raise InputError(self._write_error)
 
@@ -93,6 +95,16 @@ class Recorder:
             collections.deque(records, maxlen=0)  # Ranks wait to be heard, whatever the disk does.
             return digest.result(stop_reason, dict(self._clock.seconds), self._launches, rank_rows)
 
+        def add_checkpoint(file: "h5py.File") -> None:
+            from jobs.resultfile import layout
+
+            layout.write_checkpoint(file, self._job.solver_type.state_version, records)
+
+        return self._write(add_checkpoint, result)
+
+    def _write(
+        self, add_checkpoint: Callable[["h5py.File"], None], result: Callable[[], Result]
+    ) -> Result:
         if self._output is None:
             return result()
         # Imported here, so that the other ranks never load HDF5.
@@ -102,11 +114,11 @@ class Recorder:
         try:
             with self._output.replaced() as file:
                 layout.write_job(file, self._job)
-                layout.write_checkpoint(file, self._job.solver_type.state_version, records)
+                add_checkpoint(file)
                 layout.write_result(file, saved := result())
         except OSError as error:
             self._write_error = cannot_write(self._output.path, error)
-            return result()
+            return dataclasses.replace(result(), path=None)
         self._write_error = None
         return dataclasses.replace(saved, path=self._output.path)
 
@@ -123,9 +135,14 @@ class Recorder:
         return self._save(records, rank_rows, stop_reason)
 
     def _unsearched(self, stop_reason: str) -> Result:
-        if self._earlier:  # Its checkpoint is still the latest.
-            return dataclasses.replace(self._earlier, stop_reason=stop_reason)
-        return self._save([], [], stop_reason)
+        if self._earlier is None or self._output is None:
+            return self._save([self._job.first_record(0)], [], stop_reason)
+        from jobs.resultfile import layout
+
+        # The earlier checkpoint is still the latest; only the limits are new.
+        config, path = dataclasses.asdict(self._job.config), self._output.path
+        result = dataclasses.replace(self._earlier, stop_reason=stop_reason, config=config)
+        return self._write(lambda file: layout.copy_checkpoint(path, file), lambda: result)
 
     def _with_warning(self, result: Result | None) -> Result:
         assert result is not None

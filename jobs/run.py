@@ -71,6 +71,7 @@ class Runner(contextlib.ExitStack):
         records = self._deal_records(path, earlier)
         self._clock.carry_over(earlier.seconds)
         recorder = Recorder(self.job, transport, self._observer, self._clock, self._output, earlier)
+        on_root(transport, recorder.save_unsearched)
         return execute(self.job, records, transport, recorder, self._observer, self._clock)
 
     def resume_same(self, config: Config, path: Path) -> Result:

@@ -62,7 +62,7 @@ def solve(
     """
     config = Config(
         problem,
-        os.fspath(instance),
+        _name_of(instance),
         solver,
         dict(settings or {}),
         workers=workers,
@@ -118,7 +118,16 @@ def _runner(comm: Any, progress: bool) -> Iterator[Any]:
 
 
 def _path(path: PathLike | None) -> Path | None:
-    return None if path is None else Path(path)
+    return None if path is None else Path(_name_of(path))
+
+
+def _name_of(path: PathLike) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"expected the name of a file, not a {type(path).__name__}; "
+            "numpy.savetxt writes an array in a form that Skerry reads"
+        )
+    return os.fspath(path)
 
 
 def _unless_stopped(result: Result) -> Result:

@@ -1,5 +1,6 @@
 """Rendering a batch script. Every value is quoted here, but for the user's own `setup` lines."""
 
+import hashlib
 import math
 import re
 import shlex
@@ -71,6 +72,8 @@ def _directives(run: Run, profile: Profile, array: str | None, sweep: Sequence[i
     tasks = profile.tasks or max(
         sweep, default=(profile.nodes or 1) * (profile.tasks_per_node or 1)
     )
+    if tasks < (profile.nodes or 1):
+        raise SlurmError(f"{tasks} tasks cannot fill {profile.nodes} nodes")
     if max(sweep, default=0) > tasks:
         raise SlurmError(f"the sweep goes up to {max(sweep)} ranks, but the job has {tasks} tasks")
     options = {
@@ -127,8 +130,9 @@ def _command(run: Run, profile: Profile, kind: str) -> str:
     if run.solution is not None:
         parts.append(f"--solution {_tagged(run.solution, tag)}")
     if not run.resumes:
-        job = "$SLURM_ARRAY_JOB_ID" if kind == "array" else "$SLURM_JOB_ID"
-        usual = f'results/{profile.name}-"{job}"{tag}.h5'
+        # Named after the command and not the job, so that submitting it again goes on with it.
+        digest = hashlib.sha256(shlex.join(run.arguments).encode()).hexdigest()[:8]
+        usual = f"results/{profile.name}-{digest}{tag}.h5"
         parts.append(f"--out {usual if run.out is None else _tagged(run.out, tag)} --continue")
     return " \\\n        ".join(["", *parts]).lstrip(" ")
 

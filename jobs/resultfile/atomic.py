@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,8 @@ def replacing(path: Path) -> Iterator[h5py.File]:
                 if sink.error is not None:
                     raise sink.error
             os.fsync(sink.fileno())
+        with contextlib.suppress(OSError):  # There may be no file yet.
+            shutil.copymode(path, temporary)
         temporary.replace(path)
     except BaseException:
         with contextlib.suppress(OSError):

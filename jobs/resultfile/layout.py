@@ -14,7 +14,7 @@ from hpc.worker import Message
 from jobs.config import Config
 from jobs.job import Job
 from jobs.result import Result
-from jobs.resultfile.tree import read_array, read_tree, write_tree
+from jobs.resultfile.tree import read_array, read_attributes, read_tree, write_tree
 from problems.errors import InputError
 from problems.registry import find_problem
 
@@ -48,7 +48,7 @@ def opened(path: Path) -> Iterator[h5py.File]:
 
 
 def _check_format(path: Path, file: h5py.File) -> None:
-    if file.attrs.get("format") != FORMAT:
+    if read_attributes(file).get("format") != FORMAT:
         raise InputError(f"{path} is an HDF5 file, but not a Skerry result")
     version = int(file.attrs["format_version"])
     if version > FORMAT_VERSION:
@@ -128,6 +128,11 @@ def write_checkpoint(file: h5py.File, state_version: int, records: Iterable[Reco
             if box:
                 tree[name] = {str(n): message._asdict() for n, message in enumerate(box)}
         write_tree(group, {str(record.index): tree})
+
+
+def copy_checkpoint(source: Path, file: h5py.File) -> None:
+    with h5py.File(source, "r", locking=False) as earlier:
+        earlier.copy("checkpoint", file)
 
 
 def read_checkpoint_index(file: h5py.File) -> tuple[int, list[int]]:

@@ -15,12 +15,20 @@ def write_tree(group: h5py.Group, tree: Mapping[str, Any]) -> None:
             # Kernels check no bounds, so damage has to show when the array is read.
             checksum = value.size > 0 and value.ndim > 0
             group.create_dataset(name, data=_encoded(value), fletcher32=checksum)
+        elif isinstance(value, str):
+            # Strings of variable length live in a heap with no checksum, where damage hangs HDF5.
+            text = value.encode()
+            group.attrs.create(name, text, dtype=h5py.string_dtype("utf-8", max(1, len(text))))
         else:
             group.attrs[name] = h5py.Empty("f8") if value is None else value
 
 
+def read_attributes(group: h5py.Group) -> dict[str, Any]:
+    return {name: _plain(value) for name, value in group.attrs.items()}
+
+
 def read_tree(group: h5py.Group) -> dict[str, Any]:
-    tree = {name: _plain(value) for name, value in group.attrs.items()}
+    tree = read_attributes(group)
     for name in group:
         member = group[name]
         tree[name] = read_tree(member) if isinstance(member, h5py.Group) else read_array(member)
@@ -51,4 +59,6 @@ def _with_text_as(array: np.ndarray, kind: str, convert: Any) -> np.ndarray:
 def _plain(value: Any) -> Any:
     if isinstance(value, h5py.Empty):
         return None
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
     return value.item() if isinstance(value, np.generic) else value

@@ -17,8 +17,8 @@ from problems.ttp.limits import refuse_infeasible
 from problems.ttp.markup import is_xml
 from problems.ttp.robinx import read_robinx
 from problems.ttp.robinx_writer import format_league
-from problems.ttp.schedules import format_schedule, read_schedule
 from problems.ttp.settings import TtpSettings
+from problems.ttp.solutions import format_schedule, read_schedule
 from problems.ttp.tables import format_named, format_plain, read_distances
 
 

@@ -1,7 +1,6 @@
 """Runs a command on however many ranks there are, with one voice and one exit status."""
 
 import os
-import sys
 import time
 import traceback
 
@@ -29,7 +28,6 @@ def run_on_all_ranks(arguments: list[str], started: float) -> int:
         status = 0
         if parallel or transport.is_root:
             status = _run(arguments, Launch(transport, started), parallel)
-        _flush()
         # Some launchers kill all ranks when one exits with an error, so the root speaks first.
         status = transport.broadcast(status)
     if set_up_still_runs():
@@ -65,11 +63,3 @@ def _refuse_launch(error: LaunchError) -> int:
     else:
         time.sleep(2)  # With no MPI to wait on, this is how the first process gets its word in.
     return Status.BAD_INPUT
-
-
-def _flush() -> None:
-    try:
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader, such as `head`, has what it wanted; Python would complain again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

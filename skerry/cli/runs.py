@@ -60,6 +60,7 @@ def solve(
 
     def checked_settings() -> dict[str, str]:
         refuse_same_file({"the instance": Path(instance), "--out": out, "--solution": solution})
+        refuse_same_file({"--start": start, "--out": out})
         refuse_unwritable(solution)
         if continued and (force or out is None):
             raise InputError("--continue needs --out, and cannot go with --force")
@@ -120,8 +121,8 @@ def show(
     _check_export(path, solution)
     with layout.opened(path) as file:
         job, result = layout.read_job(file), layout.read_result(file, path)
-    _print(job, result, as_json, still_running=is_being_written(path.resolve()))
-    return Status.DONE if _export(job, result, solution) else Status.FAILURE
+    delivered = _deliver(job, result, solution, as_json, is_being_written(path.resolve()))
+    return Status.DONE if delivered else Status.FAILURE
 
 
 def _check_export(run: Path, solution: Path | None) -> None:
@@ -134,32 +135,34 @@ def _conclude(
 ) -> int:
     if not launch.transport.is_root:
         return Status.DONE  # The root's status becomes everyone's.
-    _print(job, result, as_json)
-    exported = _export(job, result, solution)
+    delivered = _deliver(job, result, solution, as_json)
     if result.path is None:
         return Status.FAILURE
     if result.stop_reason == "signal":
         return Status.RESUMABLE
-    return Status.DONE if exported else Status.FAILURE
+    return Status.DONE if delivered else Status.FAILURE
 
 
-def _print(job: "Job", result: "Result", as_json: bool, still_running: bool = False) -> None:
+def _deliver(
+    job: "Job", result: "Result", solution: Path | None, as_json: bool, still_running: bool = False
+) -> bool:
+    """Print the result and export its solution, whichever works; True if both do."""
     from skerry.cli.summary import summary
 
-    if as_json:
-        emit(json.dumps(result.to_json()))
-    else:
-        emit(summary(job, result, still_running=still_running))
+    def export() -> None:
+        if solution is not None and result.solution is None:
+            say(f"warning: there is no feasible solution to write to {solution}")
+        elif solution is not None and result.solution is not None:
+            write_text(
+                solution, job.problem.format_solution(job.instance, result.solution, solution)
+            )
 
-
-def _export(job: "Job", result: "Result", path: Path | None) -> bool:
-    """Whether all went well."""
-    if path is not None and result.solution is None:
-        say(f"warning: there is no feasible solution to write to {path}")
-    elif path is not None and result.solution is not None:
+    text = json.dumps(result.to_json()) if as_json else summary(job, result, still_running)
+    delivered = True
+    for action in (lambda: emit(text), export):
         try:
-            write_text(path, job.problem.format_solution(job.instance, result.solution, path))
+            action()
         except InputError as error:
             say(f"error: {error}")
-            return False
-    return True
+            delivered = False
+    return delivered

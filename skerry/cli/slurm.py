@@ -12,7 +12,8 @@ from jobs.config import Config
 from problems.errors import InputError, unknown
 from problems.settings import parse_number
 from skerry.cli import options
-from skerry.cli.text import emit
+from skerry.cli.progress import TimedLines
+from skerry.cli.text import emit, say
 from skerry.cli.writing import refuse_unwritable
 from slurm.profile import Profile, read_profile
 from slurm.script import Run, render, template_text
@@ -87,6 +88,10 @@ def _job(
     site = (Profile() if profile is None else read_profile(profile)).updated(flags)
     ranks = [parse_number("--sweep", n, int, low=1) for n in sweep.split(",")] if sweep else []
     parsed = _parse(context, command)
+    if array is not None and any(word.partition("=")[0] == "--seed" for word in command):
+        raise InputError("--array gives the seeds; leave out --seed")
+    if command[0] == "solve" and parsed["time"] is None and parsed["work"] is None:
+        say("warning: the run has no --time or --work of its own; they go after `-- solve`")
     script = render(_run(command, parsed), site, array=array, sweep=ranks, template=template)
     if context.info_name == "script":
         emit(script.rstrip())
@@ -137,7 +142,7 @@ def _check_before_queueing(parsed: dict[str, Any], ranks: int) -> None:
     """A typing error should not wait hours in the queue to be found."""
     import skerry
     from jobs.job import new_job
-    from jobs.observer import Observer
+    from jobs.resuming import CHANGEABLE, extended, refuse_other_run
 
     out, solution, start, path = (
         parsed.get(key) and Path(parsed[key]) for key in ("out", "solution", "start", "path")
@@ -145,8 +150,11 @@ def _check_before_queueing(parsed: dict[str, Any], ranks: int) -> None:
     refuse_unwritable(solution)
     refuse_unwritable(out)
     if path is not None:
-        skerry.load(path)
-    elif out is None or not out.exists():
-        given = {f.name: parsed[f.name] for f in dataclasses.fields(Config) if f.name in parsed}
-        config = Config(**given, settings=options.settings_from(parsed["assignments"]))
-        new_job(config, start, ranks, Observer())
+        extended(skerry.load(path), {name: parsed[name] for name in CHANGEABLE}, TimedLines())
+        return
+    given = {f.name: parsed[f.name] for f in dataclasses.fields(Config) if f.name in parsed}
+    config = Config(**given, settings=options.settings_from(parsed["assignments"]))
+    if out is not None and out.exists():
+        refuse_other_run(out, Config(**skerry.load(out).config), config)
+    else:
+        new_job(config, start, ranks, TimedLines())

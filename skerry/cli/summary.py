@@ -16,7 +16,7 @@ _ENDINGS = {
 }
 
 
-def summary(job: Job, result: Result, *, still_running: bool = False) -> str:
+def summary(job: Job, result: Result, still_running: bool) -> str:
     config, seconds = job.config, result.seconds
     ranks = count(result.launches[-1]["ranks"], "rank")
     mode = ", deterministic" if config.deterministic else ""

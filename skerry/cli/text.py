@@ -1,8 +1,11 @@
 """Plain text for terminals and job logs."""
 
 import contextlib
+import os
 import sys
 from collections.abc import Iterable, Sequence
+
+from problems.errors import InputError
 
 # Names come from users' files, and must not carry escape sequences to the terminal.
 _CONTROLS = dict.fromkeys({*range(0x20), *range(0x7F, 0xA0)} - {ord("\n"), ord("\t")}, "?")
@@ -21,8 +24,13 @@ def say(text: str) -> None:
 def emit(text: str) -> None:
     """A result, on standard output."""
     encoding = sys.stdout.encoding or "utf-8"
-    with contextlib.suppress(BrokenPipeError):
-        print(printable(text).encode(encoding, "replace").decode(encoding))
+    try:
+        print(printable(text).encode(encoding, "replace").decode(encoding), flush=True)
+    except OSError as error:
+        # Python would try the rest again at exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # A reader such as `head` has had enough.
+            raise InputError(f"cannot write to standard output: {error.strerror}") from error
 
 
 def number(value: float) -> str:

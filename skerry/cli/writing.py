@@ -41,7 +41,15 @@ def refuse_unwritable(path: Path | None) -> None:
 
 
 def write_text(path: Path, text: str) -> None:
+    """A write that fails leaves the previous file whole."""
+    data = _PACKERS.get(path.suffix.lower(), bytes)(text.encode())
     try:
-        path.write_bytes(_PACKERS.get(path.suffix.lower(), bytes)(text.encode()))
+        if path.exists() and not path.is_file():  # A pipe or a device.
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".skerry-") as folder:
+            (temporary := Path(folder, target.name)).write_bytes(data)
+            temporary.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error

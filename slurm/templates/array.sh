@@ -3,9 +3,9 @@
 #SBATCH --output=%x-%A_%a.out
 {{directives}}
 
-{{environment}}
-
 {{supervision}}
+
+{{environment}}
 
 # --continue starts the run the first time, and resumes it ever after.
 seed=$SLURM_ARRAY_TASK_ID

@@ -3,9 +3,9 @@
 #SBATCH --output=%x-%j.out
 {{directives}}
 
-{{environment}}
-
 {{supervision}}
+
+{{environment}}
 
 # --continue starts the run the first time, and resumes it ever after.
 supervise {{launcher}} -n "$SLURM_NTASKS" {{command}}

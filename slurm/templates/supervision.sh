@@ -16,8 +16,8 @@ supervise() {
         wait "$child"
         status=$? child=
     fi
-    # 138 is death by USR1, in the instant before the ranks begin to listen.
-    if ((status == 75)) || [[ $warned && $status == 138 ]]; then requeue; fi
+    # A warning that comes before the ranks listen kills them, with a status that is not Skerry's.
+    if ((status == 75 || (warned && status > 2))); then requeue; fi
     ((status == 0)) || exit "$status"
 }
 

@@ -3,9 +3,9 @@
 #SBATCH --output=%x-%j.out
 {{directives}}
 
-{{environment}}
-
 {{supervision}}
+
+{{environment}}
 
 # After a requeue, --continue passes over the finished runs and resumes the stopped one.
 for ranks in {{sweep}}; do

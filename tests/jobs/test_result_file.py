@@ -28,12 +28,12 @@ def copy(finished, tmp_path):
 def test_the_file_stands_alone_for_plain_h5py(finished):
     with h5py.File(finished.path) as file:
         assert file.attrs["format_version"] == 1
-        instance = Instance(file["instance"].attrs["metric"], file["instance/points"][:])
+        instance = Instance(file["instance"].attrs["metric"].decode(), file["instance/points"][:])
         cost = check_tour(instance, file["best/solution"][:]).cost
         assert cost == file["best"].attrs["cost"] == file["trace"]["cost"].min()
         assert file["trace"].dtype.names == ("seconds", "work", "worker", "cost")
         assert file["config/settings"].attrs["kicks"] > 0
-        assert file["provenance/1"].attrs["numpy"] == np.__version__
+        assert file["provenance/1"].attrs["numpy"].decode() == np.__version__
         assert len(file["events/migrations"]) > 0
         assert file["workers"]["work"].tolist() == [400] * 4
         assert {"searching", "communicating", "idle"} <= set(file["ranks"].dtype.names)
@@ -91,6 +91,7 @@ def remove_a_worker_state(path):
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "is damaged"),
         (make_newer, "has format version 2"),
         (damage_the_instance, "is damaged"),
+        (lambda path: path.write_bytes(path.read_bytes().replace(b"EUC", b"MAN")), "is damaged"),
         (remove_a_worker_state, "is damaged"),
     ],
 )

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import skerry
+from hpc import together
 from tests import processes
 from tests.processes import skerry_json
 
@@ -49,6 +50,14 @@ def test_a_new_limit_replaces_the_one_that_ended_the_run(first):
     second = skerry.resume(first.path, time=first.seconds["setup"] + first.seconds["search"] + 1)
     assert (second.stop_reason, second.config["work"]) == ("time", None)
     assert second.work > first.work
+
+
+def test_an_extension_is_remembered_though_it_is_stopped_before_it_searches(first, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(together, "stop_requested", lambda: True)
+        with pytest.raises(skerry.Stopped):
+            skerry.resume(first.path, work=300)
+    assert skerry.resume(first.path).work == 4 * 300
 
 
 def test_a_run_that_met_its_target_can_be_extended(tmp_path):

@@ -55,6 +55,14 @@ def test_an_existing_result_is_replaced_only_by_force(tmp_path):
     assert skerry_json("solve", *SMALL, "--out", out, "--force")["feasible"]
 
 
+def test_a_full_standard_output_costs_neither_the_result_nor_the_solution_file(tmp_path):
+    solve = [BIN / "skerry", "solve", *map(str, SMALL), "--out=run.h5", "--solution=best.tour"]
+    done = run("sh", "-c", '"$@" > /dev/full', "sh", *solve, cwd=tmp_path)
+    assert done.returncode == 1
+    assert done.stderr.endswith("cannot write to standard output: No space left on device\n")
+    assert {path.name for path in tmp_path.iterdir()} == {"run.h5", "best.tour"}
+
+
 BAD_INPUT = {
     "solve tps uniform:9": "did you mean 'tsp'",
     "solve tsp missing.tsp": "missing.tsp",

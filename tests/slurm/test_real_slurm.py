@@ -95,6 +95,14 @@ def test_slurms_own_warning_requeues_the_job_a_bounded_number_of_times(submit, t
     assert skerry.load(tmp_path / "run.h5").stop_reason == "signal"
 
 
+def test_a_warning_during_the_set_up_lines_requeues_too(submit):
+    setup = "((SLURM_RESTART_COUNT)) || kill -USR1 $$"
+    job = submit(["--setup", setup], ["solve", "tsp", "uniform:200", "--work", 50])
+    wait_until(lambda: "Requeueing" in job.log(), "the warning")
+    job.release()
+    assert job.end_states() == ["COMPLETED"]
+
+
 def test_a_cancelled_job_saves_its_run_and_is_not_requeued(submit, tmp_path):
     job = submit(["--tasks", 2], ENDLESS)
     job.wait_to_search()
@@ -117,8 +125,8 @@ def test_an_array_runs_one_seed_in_each_task(submit, tmp_path):
     assert f"Comment={comment}" in run("scontrol", "show", "job", job.id).stdout
     assert job.log().count("skerry: searching") == 2
     for seed in (4, 5):
-        result = skerry.load(tmp_path / f"results/skerry-{job.id}-seed{seed}.h5")
-        assert result.config["seed"] == seed
+        [path] = tmp_path.glob(f"results/skerry-*-seed{seed}.h5")
+        assert skerry.load(path).config["seed"] == seed
 
 
 def test_a_sweep_runs_on_each_number_of_ranks(submit, tmp_path):

@@ -60,6 +60,14 @@ def test_a_sweep_runs_each_size_into_its_own_file(tmp_path):
     assert sizes == [(n, f"run-ranks{n}.h5") for n in "128"]
 
 
+def test_without_a_name_the_result_file_is_the_same_for_the_same_command(tmp_path):
+    def out(instance, job):
+        script = render(Run(["skerry"], ["solve", "tsp", instance]), ECHO)
+        return calls(script, tmp_path, SLURM_JOB_ID=job)[0][-2]
+
+    assert out("a.tsp", job="1") == out("a.tsp", job="2") != out("b.tsp", job="2")
+
+
 TEXT_KEYS = "name time mem partition account sbatch modules setup launcher executable"
 
 
@@ -122,6 +130,7 @@ def test_all_of_slurms_time_formats_are_understood():
         ("script -- solve tsp uniform:9 --force", "discard the run"),
         ("script --time 1 --warning 60 -- solve tsp uniform:9", "leaves nothing"),
         ("script --tasks 2 --sweep 1,4 -- solve tsp uniform:9", "up to 4 ranks"),
+        ("script --array 1-3 -- solve tsp uniform:9 --seed 7", "gives the seeds"),
         ("submit -- solve tsp missing.tsp", "missing.tsp"),
         ("submit -- solve tsp uniform:9 --set nonsense=1", "unknown setting"),
     ],

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import engine, tsp
+from benchmarks import engine, mirrored, tsp
 from benchmarks.bench import Bench
 
 BENCHMARKS = {
@@ -14,6 +14,10 @@ BENCHMARKS = {
     "scaling": engine.scaling,
     "startup": engine.start_up,
     "signals": engine.signals,
+    "grils": mirrored.sequential_results,
+    "mttp": mirrored.parallel_results,
+    "mttp-long": mirrored.other_results,
+    "cooperation": mirrored.time_to_target,
 }
 
 

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
 from hpc.cache import cache_folder, source_key
@@ -40,17 +42,6 @@ def routine(function: F) -> F:
     return cast(F, register_jitable(_nrt=False, error_model="numpy")(function))
 
 
-@intrinsic
-def _population_count(context: Any, word: Any) -> Any:
-    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
-
-
-@inline
-def count_bits(word: int) -> int:
-    """For compiled code only: one instruction."""
-    return _population_count(word)
-
-
 def _entry_point(function: F, **options: bool) -> F:
     source = Path(function.__code__.co_filename).resolve()
     # numba reads its cache folder when it decorates; the user's own functions keep theirs.
@@ -64,3 +55,36 @@ def _entry_point(function: F, **options: bool) -> F:
         return cast(F, decorate(function))
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+# Single instructions that numba has no name for. They work in compiled code only.
+
+
+@intrinsic
+def count_bits(typing: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The place of the lowest set bit, of a word that has one."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 1))
+
+    return word(word), generate
+
+
+@intrinsic
+def prefetch(typing: Any, array: Any, index: Any) -> Any:
+    """Start to load an element of a flat array that will be needed soon."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for_writing, keep_in_all_caches, is_data = map(cgutils.int32_t, (1, 3, 1))
+        builder.call(function, [address, for_writing, keep_in_all_caches, is_data])
+
+    return numba.void(array, index), generate

@@ -13,8 +13,8 @@ from jobs.observer import Observer
 from problems.errors import InputError
 from problems.problem import Problem
 from problems.registry import find_problem
-from problems.settings import parse_settings, refuse_unknown_keys
-from solvers.registry import choose_solver, find_solver
+from problems.settings import parse_settings, refuse_unknown_keys, settings_of
+from solvers.registry import choose_solver, find_solver, solvers_for
 from solvers.solver import Budget, Solver
 
 
@@ -52,16 +52,16 @@ def new_job(config: Config, start: Path | None, ranks: int, observer: Observer) 
     """Check all that the user gave, quick things first, and settle the defaults."""
     config = config.checked()
     problem = find_problem(config.problem)
-    solver_name = choose_solver(config.problem, config.solver)
-    solver = find_solver(solver_name)
-    refuse_unknown_keys(config.settings, problem.settings_type, solver.settings_type)
+    candidates = _candidates(config, problem)
     problem_settings: Any = parse_settings(problem.settings_type, config.settings)
+    instance = problem.load(config.instance, problem_settings)
+    suiting = (name for name in candidates if find_solver(name).suits(instance))
+    solver_name = next(suiting, candidates[0])
+    solver = find_solver(solver_name)
     solver_settings: Any = parse_settings(solver.settings_type, config.settings)
     workers = config.workers or max(ranks, solver.min_workers)
     if workers < solver.min_workers:
         raise InputError(f"{solver_name} needs at least {solver.min_workers} workers")
-
-    instance = problem.load(config.instance, problem_settings)
     first = None if start is None else _read_start(problem, instance, start)
 
     time = config.time
@@ -83,6 +83,21 @@ def new_job(config: Config, start: Path | None, ranks: int, observer: Observer) 
         time=time,
     )
     return Job(resolved, instance, first)
+
+
+def _candidates(config: Config, problem: Problem[Any]) -> list[str]:
+    """The solver that the user named, or else those that have all the settings given."""
+    first = choose_solver(config.problem, config.solver)
+    names = [first] if config.solver else solvers_for(config.problem)
+    keys = config.settings.keys() - settings_of(problem.settings_type).keys()
+    if not keys:
+        return names
+    kinds = {name: find_solver(name).settings_type for name in names}
+    fitting = [name for name in names if keys <= settings_of(kinds[name]).keys()]
+    if not fitting:
+        refuse_unknown_keys(config.settings, problem.settings_type, *kinds.values())
+        raise InputError(f"no one solver has all of {', '.join(sorted(keys))}; see `skerry list`")
+    return fitting
 
 
 def _read_start(problem: Problem[Any], instance: Any, path: Path) -> np.ndarray:

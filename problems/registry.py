@@ -8,6 +8,8 @@ from problems.problem import Problem
 
 PROBLEMS = {
     "tsp": "problems.tsp.problem:Tsp",
+    "ttp": "problems.ttp.problem:Ttp",
+    "mttp": "problems.ttp.problem:MirroredTtp",
 }
 
 

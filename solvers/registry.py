@@ -13,10 +13,12 @@ class Entry(NamedTuple):
     problems: tuple[str, ...]
 
 
-# A problem's default solver is the first that serves it.
+# An instance's default solver is the first that suits it.
 SOLVERS = {
     "distclk": Entry("solvers.clk.solver:DistributedClk", ("tsp",)),
     "clk": Entry("solvers.clk.solver:ChainedLinKernighan", ("tsp",)),
+    "grils": Entry("solvers.grils.solver:Grils", ("mttp",)),
+    "anneal": Entry("solvers.anneal.solver:Anneal", ("ttp", "mttp")),
 }
 
 

@@ -46,6 +46,11 @@ class Solver(ABC):
         return settings
 
     @classmethod
+    def suits(cls, instance: Any) -> bool:
+        """Whether it should be the default here, ahead of the solvers after it in the registry."""
+        return True
+
+    @classmethod
     def ends_by_itself(cls, settings: Any) -> bool:
         """Whether a run with no limit, and these settings as the user gave them, would end."""
         return False

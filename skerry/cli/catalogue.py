@@ -43,7 +43,7 @@ def _about_problem(name: str) -> list[str]:
     families = [(f"{family}:SIZE[:SEED]", g.help) for family, g in problem.generators.items()]
     return [
         f"{name}: {problem.summary}",
-        "Solvers, the default first\n" + columns(solvers, "  "),
+        "Solvers; the default is the first that suits the instance\n" + columns(solvers, "  "),
         "Generated instances\n" + columns(families, "  ") if families else "",
         _settings(problem.settings_type),
     ]

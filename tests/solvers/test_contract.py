@@ -14,10 +14,14 @@ from solvers.registry import SOLVERS
 from tests.processes import skerry_json
 
 # Large enough that no solver has finished with it after a few rounds.
-INSTANCES = {"tsp": "clustered:700"}
+INSTANCES = {"tsp": "clustered:700", "ttp": "euclidean:10", "mttp": "manhattan:10"}
 # Further settings to hold to the contract: other protocols, and rules that short runs never meet.
 VARIANTS = {
     "distclk": [{"kicks": 2, "strengthen_after": 2, "restart_after": 5, "topology": "ring"}],
+    "grils": [
+        {"cooperation": name, "anneal": 20_000, "elite_share": 0.5}
+        for name in ("one-off", "elite", "pool")
+    ],
 }
 WORKERS, ROUNDS = 4, 6.5
 STOPS = (1, 2, 4, 7, 11, 16, 21, 26, 40, 100)  # After these turns: inside rounds, and between.

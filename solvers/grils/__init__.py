@@ -1,0 +1,1 @@
+"""Cooperative GRASP with iterated local search for the mirrored tournament (`grils`)."""

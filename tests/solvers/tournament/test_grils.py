@@ -1,0 +1,177 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import skerry
+from hpc.jit import kernel
+from hpc.rng import stream
+from hpc.worker import Message, Turn
+from problems.ttp.checker import check_schedule
+from problems.ttp.construction import construct
+from problems.ttp.instance import League
+from problems.ttp.moves import new_cells
+from problems.ttp.schedule import new_schedule, rules_of, solution_of
+from problems.ttp.timetables import polygon, two_groups
+from solvers.grils.grasp import Grasp
+from solvers.grils.masters import NO_SLOT, PoolMaster
+from solvers.grils.perturbation import perturb
+from solvers.grils.settings import GrilsSettings
+from solvers.grils.solver import Grils
+
+WORKERS = 4
+BRIEF = {"anneal": 0, "patience": 1, "restart_after": 1, "constructions": 1}
+
+
+def events(cooperation, league="euclidean:10", **settings):
+    limits = {"workers": WORKERS, "work": 20_000, "deterministic": True}
+    settings = BRIEF | {"cooperation": cooperation} | settings
+    result = skerry.solve("mttp", league, solver="grils", settings=settings, **limits)
+    assert not any(result.dropped_events.values())
+    return result.events
+
+
+def lopsided(teams):
+    distances = np.random.default_rng(teams).integers(1, 1000, (teams, teams))
+    np.fill_diagonal(distances, 0)
+    return League(distances, mirrored=True)
+
+
+def neighbours(solution):
+    """All team swaps, home-away swaps and four-team round swaps of a first half, plainly."""
+    half = solution[: len(solution) // 2]
+    rounds, teams = half.shape
+    for a, b in itertools.combinations(range(teams), 2):
+        names = np.arange(teams)
+        names[[a, b]] = b, a
+        yield (np.sign(half) * (names[abs(half) - 1] + 1))[:, names]
+        flipped = half.copy()
+        flipped[np.ix_(abs(half[:, a]) == b + 1, [a, b])] *= -1
+        yield flipped
+    for pair, team in itertools.product(itertools.combinations(range(rounds), 2), range(teams)):
+        four = {team}
+        for _ in range(3):
+            four |= {abs(half[round, member]) - 1 for round in pair for member in four}
+        if len(four) == 4:
+            swapped = half.copy()
+            swapped[np.ix_(pair, list(four))] = half[np.ix_(pair[::-1], list(four))]
+            yield swapped
+
+
+@pytest.mark.parametrize("teams", [6, 8, 10])
+def test_the_descent_ends_in_a_local_optimum_of_all_three_neighbourhoods(teams):
+    league = lopsided(teams)
+    settings = GrilsSettings(constructions=1, other_timetables=0.5)
+    grasp = Grasp(league, rules_of(league), settings, stream(1, 0))
+    for _ in range(4):
+        grasp.construct()
+        travel, games = grasp.best
+        assert check_schedule(league, solution_of(games)) == (travel, ())
+        verdicts = [
+            check_schedule(league, np.vstack([n, -n])) for n in neighbours(solution_of(games))
+        ]
+        assert min(verdict.cost for verdict in verdicts if verdict.feasible) >= travel
+
+
+@kernel
+def rotate(schedule, rules, cells, rng):
+    perturb(schedule, rules, cells, rng, 0.0)
+
+
+@pytest.mark.parametrize(("timetable", "only_relabels"), [(polygon, True), (two_groups, False)])
+def test_rotations_leave_the_groups_but_never_a_prime_polygon(timetable, only_relabels):
+    league, rng = lopsided(12), stream(1, 0)
+    schedule = new_schedule(
+        rules := rules_of(league), construct(timetable(12), league.distances, rng)
+    )
+    moved = set()
+    for _ in range(30):
+        before = schedule.games // 2
+        rotate(schedule, rules, new_cells(schedule), rng)
+        moved.add((before != schedule.games // 2).any(axis=0).sum())
+    assert min(moved) > 0
+    assert (moved == {10}) == only_relabels
+
+
+def test_the_tolerance_doubles_while_nothing_changes_and_the_iteration_ends():
+    flat = League(np.zeros((8, 8), np.int64), mirrored=True)
+    grasp = Grasp(flat, rules_of(flat), GrilsSettings(patience=12), stream(1, 0))
+    grasp.construct()
+    tolerances = []
+    while not grasp.finished:
+        tolerances.append(grasp.state()["status"]["tolerance"].item())
+        assert grasp.advance(12 * 8) == 12 * 8
+    assert tolerances == [0.001 * 2**k for k in range(10)]
+
+
+def test_independent_workers_share_nothing():
+    tables = events("independent")
+    assert tables.keys() == {"iterations"}
+    assert set(tables["iterations"]["worker"]) == set(range(WORKERS))
+    assert set(tables["iterations"]["parent"]) == {NO_SLOT}
+
+
+def test_one_off_starts_every_first_iteration_and_no_other_from_the_best_construction():
+    tables = events("one-off")
+    offers, handouts, iterations = tables["offers"], tables["handouts"], tables["iterations"]
+    assert sorted(offers["sender"]) == sorted(handouts["receiver"]) == list(range(WORKERS))
+    assert set(handouts["cost"]) == {offers["cost"].min()} != {offers["cost"].max()}
+    for worker in range(WORKERS):
+        first, *later = iterations[iterations["worker"] == worker]
+        assert first["parent"] == 0
+        assert first["cost"] <= offers["cost"].min()
+        assert {row["parent"] for row in later} == {NO_SLOT}
+
+
+def test_the_elite_master_keeps_the_best_and_hears_little_else():
+    tables = events("elite", patience=3, restart_after=3)
+    offers, handouts = tables["offers"], tables["handouts"]
+    record = np.minimum.accumulate(offers["cost"])
+    assert (offers["slot"] == 0).tolist() == [True, *(record[1:] < record[:-1])]
+    assert record[-1] == tables["iterations"]["cost"].min()
+    assert len(offers) < len(tables["iterations"]) / 4
+    for handout in handouts:  # Rows of one turn have one time.
+        assert handout["cost"] in offers["cost"][offers["seconds"] <= handout["seconds"]]
+        assert (handout["cost"] <= offers["cost"][offers["seconds"] < handout["seconds"]]).all()
+
+
+def test_the_pool_follows_its_insertion_rules():
+    tables = events("pool", "euclidean:16", elite_share=0.5)
+    pool, outcomes = [], set()
+    for offer in tables["offers"]:
+        cost, parent = offer["cost"], offer["parent"]
+        if parent != NO_SLOT:
+            outcome, slot = "child", parent if cost < pool[parent] else NO_SLOT
+        elif len(pool) < WORKERS:
+            outcome, slot = "vacancy", len(pool)
+        else:
+            outcome, slot = "rival", pool.index(max(pool)) if cost <= max(pool) else NO_SLOT
+        assert offer["slot"] == slot
+        if slot != NO_SLOT:
+            pool[slot : slot + 1] = [cost]
+        outcomes.add((outcome, slot != NO_SLOT))
+    assert len(outcomes) == 5
+    assert set(tables["handouts"]["slot"]) == set(range(WORKERS))
+
+
+def test_a_full_pool_takes_a_schedule_that_only_equals_its_worst():
+    master = PoolMaster(lopsided(4), stream(1, 0), workers=1, slots=2)
+    offers = [{"travel": travel, "parent": NO_SLOT, "games": None} for travel in (5, 9, 9, 10)]
+    master.step(turn := Turn(1, 1, inbox=[Message(0, 1, "offer", offer) for offer in offers]))
+    assert [row["slot"] for _, row in turn.events] == [0, 1, 1, NO_SLOT]
+
+
+@pytest.mark.parametrize("cooperation", ["elite", "pool"])
+def test_a_tenth_of_the_iterations_start_from_an_elite_schedule(cooperation):
+    settings = GrilsSettings(cooperation, pool_size=2, **BRIEF | {"patience": 2})
+    solver = Grils(lopsided(6), settings, workers=1)
+    worker, master = (solver.worker(index, stream(1, index), None) for index in range(2))
+    parents, answers = [], []
+    while len(parents) < 1000:
+        # The worker never waits, whether or not it has asked.
+        turn = Turn(0, 5, inbox=answers)
+        assert worker.step(turn) == 5
+        master.step(masters_turn := Turn(1, 1, inbox=turn.outbox))
+        answers = masters_turn.outbox
+        parents += [row["parent"] for _, row in turn.events]
+    assert np.mean(np.array(parents) != NO_SLOT) == pytest.approx(0.1, abs=0.03)

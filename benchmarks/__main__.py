@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import engine, mirrored, tsp
+from benchmarks import beam, engine, mirrored, tsp
 from benchmarks.bench import Bench
 
 BENCHMARKS = {
@@ -18,6 +18,9 @@ BENCHMARKS = {
     "mttp": mirrored.parallel_results,
     "mttp-long": mirrored.other_results,
     "cooperation": mirrored.time_to_target,
+    "beam-speed": beam.speed,
+    "beam-table3": beam.table_3,
+    "ttp": beam.default_solver,
 }
 
 

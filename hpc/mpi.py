@@ -1,5 +1,6 @@
 """The MPI transport: non-blocking calls only, tested between sleeps."""
 
+import math
 import pickle
 import sys
 import time
@@ -50,6 +51,7 @@ class MpiTransport(Transport):
         self._arriving: dict[int, deque[_Transfer]] = defaultdict(deque)
         self._batches_sent = np.zeros(self.size, np.int64)
         self._batches_received = 0
+        self._windows: list[MPI.Win] = []
 
     def send(self, rank: int, message: Message) -> None:
         self._queued[rank].put(message)
@@ -133,6 +135,24 @@ class MpiTransport(Transport):
             self._give(share_of(rank), rank)
         return share_of(0)
 
+    def node_array(self, shape: tuple[int, ...], dtype: np.dtype) -> tuple[np.ndarray, int, int]:
+        self._barrier()  # The calls below spin until all ranks have come.
+        node: Any = self._comm.Split_type(MPI.COMM_TYPE_SHARED)
+        place, neighbours = node.rank, node.size
+        size = math.prod(shape) * dtype.itemsize
+        window = MPI.Win.Allocate_shared(size if place == 0 else 0, comm=node)
+        node.Free()
+        window.Lock_all(MPI.MODE_NOCHECK)
+        self._windows.append(window)
+        memory: Any = window.Shared_query(0)[0]
+        return np.ndarray(shape, dtype, memory), place, neighbours
+
+    def publish_node_arrays(self) -> None:
+        for window in self._windows:
+            window.Sync()
+            self._barrier()
+            window.Sync()
+
     def close(self, error: BaseException | None = None) -> None:
         if error is not None and error is not self.agreed_error:
             # Where many ranks fail alike, the first abort silences those that still sleep.
@@ -142,8 +162,14 @@ class MpiTransport(Transport):
             sys.stderr.flush()
             time.sleep(0.1)  # Launchers drop output that is still in the pipe.
             self._comm.Abort(1)
-        wait_for(self._comm.Ibarrier().Test)
+        self._barrier()
+        for window in self._windows:
+            window.Unlock_all()
+            window.Free()
         self._comm.Free()
+
+    def _barrier(self) -> None:
+        wait_for(self._comm.Ibarrier().Test)
 
     def _give(self, value: object, rank: int) -> None:
         transfer = self._start_send(value, rank, _VALUES)

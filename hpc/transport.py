@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
+import numpy as np
+
 from hpc.worker import Message
 
 T = TypeVar("T")
@@ -54,6 +56,14 @@ class Transport(ABC):
         """This rank's share. The root calls `share_of` for one rank after another."""
 
     @abstractmethod
+    def node_array(self, shape: tuple[int, ...], dtype: np.dtype) -> tuple[np.ndarray, int, int]:
+        """An array common to a node's ranks until `close`, this rank's place, and their number."""
+
+    @abstractmethod
+    def publish_node_arrays(self) -> None:
+        """Make what each rank has written visible to the others."""
+
+    @abstractmethod
     def close(self, error: BaseException | None = None) -> None:
         """Leave. An error that the ranks have not agreed on ends the whole job."""
 
@@ -98,6 +108,12 @@ class LocalTransport(Transport):
 
     def deal(self, share_of: Callable[[int], T]) -> T:
         return share_of(0)
+
+    def node_array(self, shape: tuple[int, ...], dtype: np.dtype) -> tuple[np.ndarray, int, int]:
+        return np.empty(shape, dtype), 0, 1
+
+    def publish_node_arrays(self) -> None:
+        """There is nobody to show."""
 
     def close(self, error: BaseException | None = None) -> None:
         """There is nobody to tell."""

@@ -50,6 +50,7 @@ class Digest:
         seconds: dict[str, float],
         launches: list[dict[str, Any]],
         rank_rows: Sequence[Row],
+        lower_bound: float | None,
     ) -> Result:
         workers = [
             (
@@ -64,6 +65,7 @@ class Digest:
         return Result(
             cost=self._checked_cost(),
             solution=self._best.solution,
+            lower_bound=lower_bound,
             stop_reason=stop_reason,
             work=sum(account.work for _, account in self._accounts.values()),
             unit=self._job.solver_type.unit,

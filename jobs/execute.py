@@ -8,6 +8,7 @@ from hpc.engine import Engine, Plan, rank_of
 from hpc.logs import capacity_for
 from hpc.rng import stream
 from hpc.seat import Record, Seat
+from hpc.shared import compute_shared
 from hpc.together import SetUpStopped, on_all
 from hpc.transport import Transport
 from jobs.job import Job
@@ -33,7 +34,10 @@ def execute(
         with clock.booking("compile"):
             on_all(transport, lambda: _compile(job, observer))
         with clock.booking("setup"):
-            solver, seats = on_all(transport, lambda: _set_up(job, records, transport))
+            solver = on_all(transport, job.new_solver)
+            for shared in solver.shared:
+                compute_shared(transport, shared)
+            seats = on_all(transport, lambda: _seats(job, solver, records, transport))
     except SetUpStopped:
         return recorder.finish(None, "signal")
 
@@ -42,12 +46,15 @@ def execute(
         observer.warn(f"the set-up alone took {plan.seconds_spent:.1f} s, which is over --time")
     records.clear()  # The workers hold their own copies now.
     engine = Engine(transport, seats, plan)
-    recorder.search_begins()
+    recorder.search_begins(solver)
     try:
         stop_reason = engine.run(recorder)
     finally:
         observer.search_ends()
-    return recorder.finish(engine, stop_reason)
+    result = recorder.finish(engine, stop_reason)
+    for remark in solver.remarks(result.events) if stop_reason != "signal" else ():
+        observer.warn(remark)
+    return result
 
 
 def _compile(job: Job, observer: Observer) -> None:
@@ -60,10 +67,9 @@ def _compile(job: Job, observer: Observer) -> None:
     )
 
 
-def _set_up(
-    job: Job, records: dict[int, Record], transport: Transport
-) -> tuple[Solver, list[Seat]]:
-    solver = job.solver_type(job.instance, job.solver_settings, job.workers)
+def _seats(
+    job: Job, solver: Solver, records: dict[int, Record], transport: Transport
+) -> list[Seat]:
     seats = []
     for index in range(job.workers + solver.helpers):
         if rank_of(index, job.workers, transport.size) == transport.rank:
@@ -71,7 +77,7 @@ def _set_up(
             start = record.solution if record.state is None else job.start
             worker = solver.worker(index, stream(job.config.seed, index), start)
             seats.append(Seat(worker, record, capacity_for(job.workers)))
-    return solver, seats
+    return seats
 
 
 def _plan(job: Job, solver: Solver, clock: Clock) -> Plan:

@@ -1,12 +1,14 @@
 """A run that is ready to launch, and how one comes about."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from hpc.memory import Node
 from hpc.seat import Record
 from jobs.config import DEFAULT_SECONDS, Config, storable
 from jobs.observer import Observer
@@ -16,6 +18,9 @@ from problems.registry import find_problem
 from problems.settings import parse_settings, refuse_unknown_keys, settings_of
 from solvers.registry import choose_solver, find_solver, solvers_for
 from solvers.solver import Budget, Solver
+
+_BYTES_PER_RANK = 250e6
+"""What Python, numba and MPI take."""
 
 
 @dataclass(frozen=True)
@@ -42,13 +47,16 @@ class Job:
         assert self.config.workers is not None
         return self.config.workers
 
+    def new_solver(self) -> Solver:
+        return self.solver_type(self.instance, self.solver_settings, self.workers)
+
     def first_record(self, worker: int) -> Record:
         """What a worker has before it has searched."""
         cost = None if self.start is None else self.problem.check(self.instance, self.start).cost
         return Record(worker) if cost is None else Record(worker, cost=cost, solution=self.start)
 
 
-def new_job(config: Config, start: Path | None, ranks: int, observer: Observer) -> Job:
+def new_job(config: Config, start: Path | None, ranks: int, node: Node, observer: Observer) -> Job:
     """Check all that the user gave, quick things first, and settle the defaults."""
     config = config.checked()
     problem = find_problem(config.problem)
@@ -67,8 +75,8 @@ def new_job(config: Config, start: Path | None, ranks: int, observer: Observer) 
     time = config.time
     if time is None and config.work is None and not solver.ends_by_itself(solver_settings):
         time = DEFAULT_SECONDS
-    share = None if time is None or config.deterministic else time * min(1.0, ranks / workers)
-    solver_settings = solver.resolve(instance, solver_settings, Budget(workers, share, config.work))
+    budget = budget_of(dataclasses.replace(config, workers=workers, time=time), ranks, node)
+    solver_settings = solver.resolve(instance, solver_settings, budget)
 
     for warning in problem.warnings(instance):
         observer.warn(warning)
@@ -83,6 +91,20 @@ def new_job(config: Config, start: Path | None, ranks: int, observer: Observer) 
         time=time,
     )
     return Job(resolved, instance, first)
+
+
+def budget_of(config: Config, ranks: int, node: Node) -> Budget:
+    workers = config.workers or ranks
+    if config.deterministic:  # Nothing may depend on the ranks, so assume one node.
+        return Budget(workers, None, config.work, workers, 0.75 * node.memory, node.shared_memory)
+    return Budget(
+        workers,
+        seconds=config.time and config.time * min(1.0, ranks / workers),
+        work=config.work,
+        workers_per_node=min(workers, node.ranks * math.ceil(workers / ranks)),
+        memory=max(0.0, 0.95 * node.memory - node.ranks * _BYTES_PER_RANK),
+        shared_memory=node.shared_memory,
+    )
 
 
 def _candidates(config: Config, problem: Problem[Any]) -> list[str]:

@@ -20,6 +20,7 @@ from jobs.observer import Observer
 from jobs.provenance import provenance
 from jobs.result import Result
 from problems.errors import InputError
+from solvers.solver import Solver
 
 if TYPE_CHECKING:
     import h5py
@@ -48,6 +49,7 @@ class Recorder:
         self._output = output
         self._earlier = earlier
         self._due = math.inf
+        self._lower_bound: float | None = None
         self._write_error: str | None = None
         if hosts := list(transport.collect([socket.gethostname()])):
             self._launches = [*(earlier.launches if earlier else [])]
@@ -59,7 +61,10 @@ class Recorder:
         if self._write_error:
             raise InputError(self._write_error)
 
-    def search_begins(self) -> None:
+    def search_begins(self, solver: Solver) -> None:
+        self._lower_bound = solver.lower_bound()
+        for note in solver.notes():
+            self._observer.note(note)
         self._observer.search_begins(self._job.config, self._job.solver_type.unit)
         self._schedule()
 
@@ -93,7 +98,8 @@ class Recorder:
 
         def result() -> Result:
             collections.deque(records, maxlen=0)  # Ranks wait to be heard, whatever the disk does.
-            return digest.result(stop_reason, dict(self._clock.seconds), self._launches, rank_rows)
+            seconds = dict(self._clock.seconds)
+            return digest.result(stop_reason, seconds, self._launches, rank_rows, self._lower_bound)
 
         def add_checkpoint(file: "h5py.File") -> None:
             from jobs.resultfile import layout

@@ -16,6 +16,8 @@ class Result:
     cost: float | None
     """As recomputed by the problem's checker; None if nothing feasible was found."""
     solution: np.ndarray | None = field(repr=False)
+    lower_bound: float | None
+    """A cost that no solution is below, where the solver knows one."""
     stop_reason: str
     """time, work, target, finished or signal; running, in a periodic checkpoint."""
     work: int
@@ -38,6 +40,13 @@ class Result:
     def feasible(self) -> bool:
         return self.cost is not None
 
+    @property
+    def gap(self) -> float | None:
+        """By how many percent the cost is above the lower bound."""
+        if self.cost is None or not self.lower_bound:
+            return None
+        return 100 * (self.cost - self.lower_bound) / abs(self.lower_bound)
+
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         problem = find_problem(self.config["problem"])
@@ -45,6 +54,8 @@ class Result:
             **{key: self.config[key] for key in ("problem", "instance", "solver")},
             "cost": self.cost,
             "feasible": self.feasible,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
             "stop_reason": self.stop_reason,
             "ranks": self.launches[-1]["ranks"],
             **{key: self.config[key] for key in ("workers", "seed", "deterministic", "settings")},

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from hpc.clock import Clock
 from hpc.engine import rank_of
+from hpc.memory import tightest_node
 from hpc.seat import Record
 from hpc.together import on_root, share_error
 from hpc.transport import Transport
 from jobs.config import Config
 from jobs.digest import restore_logs
 from jobs.execute import execute
-from jobs.job import Job, new_job
+from jobs.job import Job, budget_of, new_job
 from jobs.observer import Observer
 from jobs.recorder import Recorder
 from jobs.result import Result
@@ -42,6 +43,7 @@ class Runner(contextlib.ExitStack):
         self._observer = observer if transport.is_root else Observer()
         self._clock = Clock(PHASES, started)
         self._output: Output | None = None
+        self._node = tightest_node(transport)
 
     def solve(
         self,
@@ -94,7 +96,7 @@ class Runner(contextlib.ExitStack):
 
         if out is not None:
             self._hold(claim(out, force))
-        job = new_job(config, start, self._transport.size, self._observer)
+        job = new_job(config, start, self._transport.size, self._node, self._observer)
         if out is None and folder is not None:
             self._hold(claim_new(folder, job.config))
         return job
@@ -110,7 +112,11 @@ class Runner(contextlib.ExitStack):
         self._hold(claim(path, overwrite=True))
         with layout.opened(path) as file:
             job, earlier = layout.read_job(file), layout.read_result(file, path)
-        return job, earlier, extended(earlier, changes, self._observer)
+        if config := extended(earlier, changes, self._observer):
+            # Its settings stay as they are, but may not fit these nodes.
+            budget = budget_of(config, self._transport.size, self._node)
+            job.solver_type.resolve(job.instance, job.solver_settings, budget)
+        return job, earlier, config
 
     def _deal_records(self, path: Path, earlier: Result) -> dict[int, Record]:
         """Send each rank the records of its own workers."""

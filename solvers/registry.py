@@ -17,6 +17,7 @@ class Entry(NamedTuple):
 SOLVERS = {
     "distclk": Entry("solvers.clk.solver:DistributedClk", ("tsp",)),
     "clk": Entry("solvers.clk.solver:ChainedLinKernighan", ("tsp",)),
+    "beam": Entry("solvers.beam.solver:BeamSearch", ("ttp",)),
     "grils": Entry("solvers.grils.solver:Grils", ("mttp",)),
     "anneal": Entry("solvers.anneal.solver:Anneal", ("ttp", "mttp")),
 }

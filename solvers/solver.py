@@ -1,11 +1,14 @@
 """What every solver supplies."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
+from hpc.shared import SharedArray
 from hpc.worker import Worker
 
 
@@ -18,6 +21,10 @@ class Budget:
     """One worker's share of the time limit; None if there is none, or the run is deterministic."""
     work: int | None
     """Per worker."""
+    workers_per_node: int = 1
+    memory: float = math.inf
+    """Bytes on a node, beyond what Python itself takes."""
+    shared_memory: float = math.inf
 
 
 class Solver(ABC):
@@ -35,6 +42,8 @@ class Solver(ABC):
     """A worker's slice in deterministic mode: some tens of milliseconds on this instance."""
     helpers: int = 0
     """Light workers, such as a pool or a broker. They are numbered after the searching ones."""
+    shared: Sequence[SharedArray] = ()
+    """Computed after `__init__`, and before anything else is asked of the solver."""
 
     @abstractmethod
     def __init__(self, instance: Any, settings: Any, workers: int) -> None:
@@ -59,6 +68,19 @@ class Solver(ABC):
     @abstractmethod
     def warm_up(cls, instance: Any, settings: Any) -> None:
         """Call, on a tiny input, every kernel that a run on this instance will call."""
+
+    def lower_bound(self) -> float | None:
+        """A cost that no solution is below, if the solver knows one."""
+        return None
+
+    def notes(self) -> list[str]:
+        """What its user should hear before the search."""
+        return []
+
+    @classmethod
+    def remarks(cls, events: Mapping[str, np.ndarray]) -> list[str]:
+        """What its user should hear after it."""
+        return []
 
     @abstractmethod
     def worker(self, index: int, rng: np.ndarray, start: np.ndarray | None) -> Worker:

@@ -80,12 +80,12 @@ def read_job(file: h5py.File) -> Job:
 
 
 def write_result(file: h5py.File, result: Result) -> None:
-    summary = {"stop_reason": result.stop_reason, "work": result.work, "unit": result.unit}
+    summary = ("stop_reason", "lower_bound", "work", "unit", "seconds")
     best: dict[str, Any] = {"cost": result.cost, "feasible": result.feasible}
     if result.solution is not None:
         best["solution"] = result.solution
     tree = {
-        "summary": summary | {"seconds": result.seconds},
+        "summary": {name: getattr(result, name) for name in summary},
         "best": best,
         "provenance": {str(n): launch for n, launch in enumerate(result.launches, start=1)},
         "trace": result.trace,

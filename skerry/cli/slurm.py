@@ -1,6 +1,7 @@
 """`slurm script`, `slurm submit` and `slurm template`."""
 
 import dataclasses
+import math
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
+from hpc.memory import Node
 from jobs.config import Config
 from problems.errors import InputError, unknown
 from problems.settings import parse_number
@@ -157,4 +159,5 @@ def _check_before_queueing(parsed: dict[str, Any], ranks: int) -> None:
     if out is not None and out.exists():
         refuse_other_run(out, Config(**skerry.load(out).config), config)
     else:
-        new_job(config, start, ranks, TimedLines())
+        # The memory of a login node says nothing about the job's.
+        new_job(config, start, ranks, Node(math.inf, math.inf, 1), TimedLines())

@@ -30,6 +30,9 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
         ("work", f"{result.work:,} {result.unit}{rate}"),
         ("seconds", ", ".join(f"{phase} {spent:.1f}" for phase, spent in seconds.items())),
     ]
+    if result.lower_bound is not None:
+        gap = "" if result.gap is None else f"; the cost is {result.gap:.2f}% above it"
+        rows.insert(4, ("bound", number(result.lower_bound) + gap))
     if result.events:
         totals = {n: len(rows) + result.dropped_events[n] for n, rows in result.events.items()}
         rows.append(("events", ", ".join(f"{name} {n:,}" for name, n in sorted(totals.items()))))

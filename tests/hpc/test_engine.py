@@ -1,14 +1,17 @@
 """Each test runs in one process, and again on all ranks when `test_under_mpiexec` starts it."""
 
 import copy
+import os
 import sys
 import time
 
+import numpy as np
 import pytest
 
 from hpc import signals
 from hpc.engine import Plan, rank_of
 from hpc.launch import connect
+from hpc.shared import SharedArray, compute_shared
 from hpc.together import on_all, on_root
 from hpc.transport import LocalTransport
 from tests.hpc.toys import Clerk, Countdown, Customer, Gossip, Quiet, all_records, drive
@@ -171,6 +174,18 @@ def test_an_exception_in_the_set_up_is_raised_on_every_rank(transport):
 
 def test_each_rank_is_dealt_its_own_share(transport):
     assert transport.deal(lambda rank: bytes([rank]) * 2**20) == bytes([transport.rank]) * 2**20
+
+
+def test_the_ranks_of_a_node_fill_one_shared_array_together(transport):
+    def fill(array, part):
+        array[part] = os.getpid()
+        yield
+
+    compute_shared(transport, shared := SharedArray((14, 1000), np.dtype("i8"), 14, fill))
+    # Off shared memory, MPICH takes each rank for a node of its own.
+    writers = 1 if "MPIR_CVAR_NOLOCAL" in os.environ else transport.size
+    assert len(np.unique(shared.array)) == writers
+    assert set(np.unique(shared.array)) <= set(transport.all_gather(os.getpid()))
 
 
 def test_ranks_sleep_while_they_wait(transport):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import skerry
+from hpc.memory import Node
 from hpc.seat import Seat
 from jobs.config import Config
 from jobs.job import new_job
@@ -18,6 +19,7 @@ INSTANCES = {"tsp": "clustered:700", "ttp": "euclidean:10", "mttp": "manhattan:1
 # Further settings to hold to the contract: other protocols, and rules that short runs never meet.
 VARIANTS = {
     "distclk": [{"kicks": 2, "strengthen_after": 2, "restart_after": 5, "topology": "ring"}],
+    "beam": [{"mode": "wide", "width": 3000}, {"width": 1000, "bound": "mnt"}],
     "grils": [
         {"cooperation": name, "anneal": 20_000, "elite_share": 0.5}
         for name in ("one-off", "elite", "pool")
@@ -41,9 +43,8 @@ class Case:
         self.problem, self.instance = problem, INSTANCES[problem]
         self.choice = {"solver": solver, "settings": settings}
         config = Config(problem, self.instance, workers=WORKERS, work=10**6, **self.choice)
-        self.job = new_job(config, None, 1, Observer())
-        sized = self.job.solver_type(self.job.instance, self.job.solver_settings, WORKERS)
-        self.work = int(ROUNDS * sized.round_work)
+        self.job = new_job(config, None, 1, Node(2**33, 2**33, 1), Observer())
+        self.work = int(ROUNDS * self.job.new_solver().round_work)
         self.unbroken = self.solve()
 
     def solve(self, **options):

@@ -51,6 +51,7 @@ def test_odd_distances_give_the_checkers_cost(problem, solver, scale, tmp_path):
     assert (result.cost == 0) == (scale == 0)
 
 
+@pytest.mark.filterwarnings("ignore:no beam has reached")
 @pytest.mark.parametrize(("problem", "solver"), PAIRS)
 def test_a_start_is_kept_unless_it_is_beaten(problem, solver, tmp_path):
     good = solve(problem, solver, "euclidean:10")

@@ -1,0 +1,1 @@
+"""Randomized beam search for the travelling tournament (`beam`)."""

@@ -1,0 +1,47 @@
+"""The settings of `beam`."""
+
+from dataclasses import dataclass
+
+from problems.settings import setting
+
+
+@dataclass(frozen=True)
+class BeamSettings:
+    width: int | None = setting(
+        None, "states kept in each layer; auto fits it to the budget", paper="100000", low=1
+    )
+    bound: str | None = setting(
+        None,
+        "what orders the states; auto takes cvrph, or else the best whose tables fit",
+        paper="cvrph",
+        choices=("short", "tsp", "cvrp", "cvrph", "mnt", "radial"),
+    )
+    noise: float = setting(
+        0.001,
+        "standard deviation added to each state's value, as a share of the root bound",
+        paper="0.001",
+        low=0,
+        high=1000,
+    )
+    order: str = setting(
+        "random",
+        "in which order the teams get their games in a round",
+        paper="both",
+        choices=("lexicographic", "random"),
+    )
+    mode: str = setting(
+        "independent",
+        "each worker makes runs of its own, or all share one wide beam",
+        paper="independent",
+        choices=("independent", "wide"),
+    )
+    runs: int | None = setting(
+        None, "runs of each worker, 0 for until the budget ends; auto is 1 with no limit", low=0
+    )
+    max_width: int | None = setting(
+        None, "the most that an automatic width may be; auto fits it to the memory", low=1
+    )
+    break_symmetry: bool = setting(
+        True, "leave out each schedule's reverse, where distances are symmetric", paper="false"
+    )
+    polish: bool = setting(True, "anneal the best schedule of each run", paper="false")

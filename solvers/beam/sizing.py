@@ -1,0 +1,90 @@
+"""What fits: the bound, and the width. Whatever does not is refused before it is allocated."""
+
+import dataclasses
+import math
+
+from problems.errors import InputError
+from problems.text import format_bytes
+from problems.ttp.instance import League
+from solvers.beam.beam import bytes_per_width
+from solvers.beam.bounds import LEAST_LEGS, TABULATED
+from solvers.beam.settings import BeamSettings
+from solvers.beam.states import state_bytes
+from solvers.beam.tables import table_shape, table_type
+from solvers.beam.team import MAX_TEAMS
+from solvers.beam.wide import HEADROOM
+from solvers.solver import Budget
+
+_SECONDS_PER_ROW = 4e-8
+_SECONDS_PER_SLOT = 1.2e-8
+_SECONDS_PER_STATE = 4e-7
+_TABLE_SHARE = 0.4
+"""Of the time and of the memory, the most that automatically chosen tables may take."""
+_SECONDS_WITHOUT_LIMIT = 600
+_WIDEST_AUTOMATIC = 4_000_000
+"""For each worker. Selecting from more would take a slice of over a second."""
+_WIDEST = 2**29
+
+
+def table_bytes(league: League, bound: str) -> int:
+    if bound not in TABULATED:
+        return 0
+    return math.prod(table_shape(league, bound)) * table_type(league, bound).itemsize
+
+
+def resolved(league: League, settings: BeamSettings, budget: Budget) -> BeamSettings:
+    _refuse_unfit_league(league, settings)
+    bound = settings.bound or _best_affordable_bound(league, budget)
+    tables = table_bytes(league, bound)
+    if tables > (room := min(budget.memory, budget.shared_memory)):
+        where = "memory" if tables > budget.memory else "shared memory (/dev/shm)"
+        raise InputError(
+            f"the {bound} tables for {league.teams} teams need {format_bytes(tables)} on each "
+            f"node, and the job has {format_bytes(int(room))} of {where} to spare. "
+            "Leave out `bound` for one that fits"
+        )
+    per_width = _node_bytes_per_width(league, settings, budget)
+    widest = int(min((budget.memory - tables) / per_width, _WIDEST))
+    sharers = budget.workers if settings.mode == "wide" else 1
+    max_width = settings.max_width or max(1, min(int(0.8 * widest), sharers * _WIDEST_AUTOMATIC))
+    if (width := settings.width or max_width) > widest:
+        raise InputError(
+            f"a width of {width:,} needs {format_bytes(int(tables + width * per_width))} on a node "
+            f"with {budget.workers_per_node} of the workers, and the job has "
+            f"{format_bytes(int(budget.memory))} to spare: at most {max(widest, 0):,} fits"
+        )
+    unlimited = budget.seconds is None and budget.work is None
+    runs = int(unlimited) if settings.runs is None else settings.runs
+    return dataclasses.replace(settings, bound=bound, max_width=max_width, runs=runs)
+
+
+def _refuse_unfit_league(league: League, settings: BeamSettings) -> None:
+    if league.mirrored:
+        raise InputError("this league is mirrored, which beam cannot be; solve it as mttp")
+    if league.teams > MAX_TEAMS:
+        raise InputError(f"beam takes up to {MAX_TEAMS} teams, not {league.teams}; use anneal")
+    if settings.bound == "mnt" and (league.streak != 3 or league.teams not in LEAST_LEGS):
+        raise InputError(
+            f"bound=mnt rests on trip counts for streaks up to 3 and at most {max(LEAST_LEGS)} "
+            f"teams, and this league has {league.streak} and {league.teams}; use bound=cvrph"
+        )
+
+
+def _best_affordable_bound(league: League, budget: Budget) -> str:
+    seconds = min(budget.seconds or math.inf, (budget.work or math.inf) * _SECONDS_PER_STATE)
+    seconds = _SECONDS_WITHOUT_LIMIT if seconds == math.inf else seconds * budget.workers_per_node
+    for bound in ("cvrph", "cvrp"):
+        teams, rows, slots = table_shape(league, bound)
+        filling = teams * rows * (_SECONDS_PER_ROW + slots * _SECONDS_PER_SLOT)
+        room = min(_TABLE_SHARE * budget.memory, budget.shared_memory)
+        if filling <= max(1.0, _TABLE_SHARE * seconds) and table_bytes(league, bound) <= room:
+            return bound
+    return "radial"
+
+
+def _node_bytes_per_width(league: League, settings: BeamSettings, budget: Budget) -> float:
+    own = 1.125 * bytes_per_width(league.teams)  # Buffers keep an eighth in reserve.
+    if settings.mode == "wide":
+        # States on their way are held by the sender and the receiver, and as bytes by both.
+        own = (HEADROOM * own + 4 * state_bytes(league.teams)) / budget.workers
+    return own * budget.workers_per_node

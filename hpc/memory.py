@@ -28,8 +28,9 @@ class Node(NamedTuple):
 def tightest_node(transport: Transport) -> Node:
     hosts = transport.all_gather(socket.gethostname())
     ranks = Counter(hosts)[hosts[transport.rank]]
-    memory = min(_limits(ranks))
-    shared = min(memory, _free_shared_memory()) if ranks > 1 else memory
+    memory = min(ranks * _address_space(), *_limits(ranks))
+    # Every rank maps all that is shared.
+    shared = min(memory, _address_space(), _free_shared_memory()) if ranks > 1 else memory
     memories, shares, counts = zip(*transport.all_gather((memory, shared, ranks)), strict=True)
     return Node(min(memories), min(shares), max(counts))
 
@@ -37,8 +38,6 @@ def tightest_node(transport: Transport) -> Node:
 def _limits(ranks: int) -> Iterator[float]:
     # Totals, and not what is free just now, so that a run's plan does not depend on the moment.
     yield os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-        yield ranks * address_space
     per_node, per_cpu, cpus = (
         _positive(os.environ.get(f"SLURM_{name}", ""))
         for name in ("MEM_PER_NODE", "MEM_PER_CPU", "CPUS_ON_NODE")
@@ -46,6 +45,11 @@ def _limits(ranks: int) -> Iterator[float]:
     if per_node or per_cpu:
         yield _MEGABYTE * (per_node or per_cpu * (cpus or ranks))
     yield from filter(None, _cgroup_limits())
+
+
+def _address_space() -> float:
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return float("inf") if limit == resource.RLIM_INFINITY else limit
 
 
 def _cgroup_limits() -> Iterator[int]:

@@ -17,6 +17,9 @@ from jobs.recorder import Recorder
 from jobs.result import Result
 from solvers.solver import Solver
 
+_LEAST_ROUNDS = 50
+"""Even a short deterministic run has rounds enough to cool, and to exchange messages."""
+
 
 def execute(
     job: Job,
@@ -81,12 +84,14 @@ def _seats(
 
 
 def _plan(job: Job, solver: Solver, clock: Clock) -> Plan:
-    config = job.config
+    config, round_work = job.config, None
+    if config.deterministic and config.work:
+        round_work = max(1, min(solver.round_work, config.work // _LEAST_ROUNDS))
     return Plan(
         workers=job.workers,
         seconds=config.time or math.inf,
         work=config.work or math.inf,
         target=-math.inf if config.target is None else config.target,
-        round_work=solver.round_work if config.deterministic else None,
+        round_work=round_work,
         seconds_spent=clock.seconds["setup"] + clock.seconds["search"],
     )

@@ -113,9 +113,10 @@ class Runner(contextlib.ExitStack):
         with layout.opened(path) as file:
             job, earlier = layout.read_job(file), layout.read_result(file, path)
         if config := extended(earlier, changes, self._observer):
-            # Its settings stay as they are, but may not fit these nodes.
+            # What is resolved stays so, but these nodes may be too small for it.
             budget = budget_of(config, self._transport.size, self._node)
-            job.solver_type.resolve(job.instance, job.solver_settings, budget)
+            fitted = job.solver_type.resolve(job.instance, job.solver_settings, budget)
+            config = dataclasses.replace(config, settings=config.settings | vars(fitted))
         return job, earlier, config
 
     def _deal_records(self, path: Path, earlier: Result) -> dict[int, Record]:

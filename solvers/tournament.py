@@ -16,10 +16,10 @@ class TournamentWorker(Worker):
         self._rng = rng
         self._best_games = np.empty((0, 0), np.uint8)
 
-    def _offer(self, travel: int, games: np.ndarray) -> None:
-        """`games` must be feasible."""
-        if self._league.cost(travel) < self.best_cost:
-            self.best_cost, self._best_games = self._league.cost(travel), games.copy()
+    def _offer(self, found: tuple[int, np.ndarray] | None) -> None:
+        """The travel and the games of a feasible schedule, if there is one."""
+        if found is not None and (cost := self._league.cost(found[0])) < self.best_cost:
+            self.best_cost, self._best_games = cost, found[1].copy()
 
     def best_solution(self) -> np.ndarray:
         return solution_of(self._best_games)

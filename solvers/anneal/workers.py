@@ -35,7 +35,7 @@ class AnnealWorker(TournamentWorker):
         self._referee = referee
         self._annealer = Annealer(league, rules, rng)
         self._stage = 0
-        self._start_from(alternating_polygon(league.teams))  # Feasible, whatever comes after.
+        self._start_from(alternating_polygon(league.teams))  # A schedule to fall back on.
 
     def begin(self, start: np.ndarray | None) -> None:
         if start is None:
@@ -55,7 +55,7 @@ class AnnealWorker(TournamentWorker):
             if message.body["stage"] // self._stages == cycle:
                 self._start_from(message.body["games"])
         self._annealer.run(turn.quota, self._cooling.at(progress))
-        self._note_best()
+        self._offer(self._annealer.best)
         return turn.quota
 
     def _report(self, turn: Turn, referee: int, stage: int) -> None:
@@ -80,11 +80,7 @@ class AnnealWorker(TournamentWorker):
 
     def _start_from(self, games: np.ndarray) -> None:
         self._annealer.start(games)
-        self._note_best()
-
-    def _note_best(self) -> None:
-        if best := self._annealer.best:
-            self._offer(*best)
+        self._offer(self._annealer.best)
 
     def state(self) -> State:
         return super().state() | {"stage": self._stage, "annealer": self._annealer.state()}

@@ -50,8 +50,9 @@ def expand(layer: Layer, first: int, end: int, season: Season, bound: Bound, poo
         pending = head.pending
         _list_options(words, pending, season, pool.options)
         team = next_team(season, pending)
-        value = head.travel + head.remaining
-        as_host = value + rise(bound, team, words[team], team)
+        as_host = value = head.travel + head.remaining
+        if words[team] & MAY_HOST:
+            as_host += rise(bound, team, words[team], team)
         hosts, others = pool.options[team], pending ^ 1 << team
         while others:
             other = lowest_bit(others)
@@ -147,7 +148,7 @@ def merge_equal_states(successors: np.ndarray, slots: np.ndarray, keys: np.ndarr
         while slots[slot] >= 0 and not _holds(slots[slot], tag, own.hash, successors):
             slot = (slot + 1) & mask
         rival = slots[slot] & 0xFFFFFFFF
-        if slots[slot] >= 0 and keys[rival] <= own.key:
+        if slots[slot] >= 0 and successors[rival].value <= own.value:
             keys[index] = np.inf
             continue
         if slots[slot] >= 0:

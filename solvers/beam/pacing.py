@@ -15,14 +15,18 @@ _QUICK_DEADLINES, _LAST_DEADLINE = (0.01, 0.06), 0.94
 _LONG_RUNS = 6
 """Of all workers together, at least. Runs vary so much that a few beat one that is wider."""
 _RETRIES = 5
-_MEMORY = 0.95
-"""Of the measured pace, from one turn to the next."""
+_WINDOW = 0.05
+"""The share of the budget over which the pace is measured."""
+_SHRINK = 0.9
+"""From one layer to the next, at most: states that a moment's slowness cuts are gone for good."""
 
 
 @dataclass
 class Pace:
     runs: int = 0
     deaths: int = 0
+    """Since the last run that survived."""
+    width: int = 0
     deadline: float = 0.0
     progress: float = 0.0
     last_work: int = 0
@@ -53,10 +57,14 @@ class Pacer:
 
     def turn_begins(self, progress: float) -> None:
         pace = self._pace
-        # Progress falls back when a run is extended, and the old pace then means nothing.
-        memory = _MEMORY if progress >= pace.progress else 0.0
-        pace.recent_work = memory * (pace.recent_work + pace.last_work)
-        pace.recent_progress = memory * (pace.recent_progress + progress - pace.progress)
+        if progress < pace.progress:  # The run was extended: the same pace, in a larger budget.
+            pace.recent_progress *= progress / pace.progress
+        else:
+            pace.recent_work += pace.last_work
+            pace.recent_progress += progress - pace.progress
+        if pace.recent_progress > _WINDOW:
+            pace.recent_work *= _WINDOW / pace.recent_progress
+            pace.recent_progress = _WINDOW
         pace.progress = progress
 
     def turn_ends(self, work: int) -> None:
@@ -64,7 +72,8 @@ class Pacer:
 
     def run_ends(self, survived: bool) -> None:
         self._pace.runs += survived
-        self._pace.deaths += not survived
+        self._pace.deaths = 0 if survived else self._pace.deaths + 1
+        self._pace.width = 0
 
     def plan_run(self) -> bool:
         """Whether another run is worth starting, rather than more polishing."""
@@ -76,13 +85,15 @@ class Pacer:
         return bool(later)
 
     def width(self, layers_left: int) -> int:
-        """What lets the run end at its deadline, if all who share it go at this worker's pace."""
+        """Of the next layer: what ends the run at its deadline, if all go at this worker's pace."""
         if self._settings.width:
             return self._settings.width
         pace = self._pace
         rate = pace.recent_work / pace.recent_progress if pace.recent_progress > 0 else 0
         affordable = self._sharers * rate * (pace.deadline - pace.progress) / max(1, layers_left)
-        return int(min(max(affordable, FIRST_WIDTH), self._settings.max_width or FIRST_WIDTH))
+        wanted = max(affordable, _SHRINK * pace.width, FIRST_WIDTH)
+        pace.width = int(min(wanted, self._settings.max_width or FIRST_WIDTH))
+        return pace.width
 
     def state(self) -> State:
         return dataclasses.asdict(self._pace)

@@ -69,7 +69,7 @@ class WideWorker(BeamWorker):
         self._stage = "join"
         if turn.worker == _LEADER and not self._pacer.finished:
             plan: State = {"width": 0}
-            if self._pacer.plan_run() or not self._can_polish():
+            if self._wants_run():
                 width = self._pacer.width(self._layers)
                 plan = {"width": width, "season": self._new_season()._asdict()}
             self._all.broadcast(turn, "plan", plan)

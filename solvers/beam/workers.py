@@ -54,9 +54,12 @@ class BeamWorker(TournamentWorker):
         self._polish_work = self._polished = 0
 
     def begin(self, start: np.ndarray | None) -> None:
+        """With automatic widths, there is a schedule however small the budget."""
         if start is not None:
             self._annealer.start(games_of(start, mirrored=False))
-            self._note_annealed()
+        elif self._settings.width is None:
+            self._annealer.start(alternating_polygon(self._league.teams))
+        self._offer(self._annealer.best)
 
     def step(self, turn: Turn) -> int:
         self._pacer.turn_begins(turn.progress)
@@ -77,7 +80,7 @@ class BeamWorker(TournamentWorker):
     def _plan(self, turn: Turn, quota: int) -> int:
         if self._pacer.finished or self._is_optimal():
             self.waiting = True
-        elif self._pacer.plan_run() or not self._can_polish():
+        elif self._wants_run():
             self._start_run(self._new_season(), self._pacer.width(self._layers), size=1)
         else:
             self._start_polish(self._best_games)
@@ -104,7 +107,7 @@ class BeamWorker(TournamentWorker):
         work = min(quota, self._polish_work - self._polished, self._polish_work // _POLISH_STEPS)
         temperature = _POLISH_COOLING.at(self._polished / self._polish_work)
         self._annealer.run(work * MOVES_PER_STATE, temperature)
-        self._note_annealed()
+        self._offer(self._annealer.best)
         self._polished += work
         if self._polished == self._polish_work:
             self._stage = "plan"
@@ -115,7 +118,11 @@ class BeamWorker(TournamentWorker):
         return self._league.teams * (self._league.teams - 1)
 
     def _is_optimal(self) -> bool:
-        return self._beam.exhaustive and self._pacer.runs > 0
+        whole_beam = self._settings.mode == "independent"
+        return whole_beam and self._beam.exhaustive and self._pacer.runs > 0
+
+    def _wants_run(self) -> bool:
+        return self._pacer.plan_run() or not self._can_polish()
 
     def _can_polish(self) -> bool:
         return self._settings.polish and self._best_games.size > 0
@@ -138,19 +145,19 @@ class BeamWorker(TournamentWorker):
         self._pacer.run_ends(survived)
         if self._beam.size:
             travel, games = self._beam.best()
-            self._offer(travel, games)
-            turn.record("runs", width=mean_width, cost=self._league.cost(travel))
+            self._offer((travel, games))
+            cost = self._league.cost(travel)
+            turn.record("runs", width=mean_width, cost=cost, optimal=self._is_optimal())
             if self._settings.polish:
                 self._start_polish(games)
         elif not survived:
             turn.record("dead_beams", width=mean_width, games=self._beam.depth - 1)
-            if self._settings.width is None and not self._best_games.size:
+            if self._settings.width is None and self._pacer.runs == 0:
                 self._fall_back()
 
     def _fall_back(self) -> None:
-        """Until a beam survives, a constructed schedule is better than none."""
+        """Until a beam survives, a constructed schedule stands in."""
         league = self._league
-        self._start_polish(alternating_polygon(league.teams))
         self._start_polish(
             construct(polygon(league.teams), league.distances, self._rng, league.streak)
         )
@@ -158,13 +165,9 @@ class BeamWorker(TournamentWorker):
 
     def _start_polish(self, games: np.ndarray) -> None:
         self._annealer.start(games)
-        self._note_annealed()
+        self._offer(self._annealer.best)
         self._polish_work = max(int(_POLISH_SHARE * self._run_work), 20 * self._league.teams**3)
         self._stage, self._polished = "polish", 0
-
-    def _note_annealed(self) -> None:
-        if best := self._annealer.best:
-            self._offer(*best)
 
     def state(self) -> State:
         return super().state() | {

@@ -73,7 +73,8 @@ def _swap_homes(schedule: Schedule, rules: Rules, cells: np.ndarray) -> None:
                 round = schedule.round_of[team, 2 * other]
                 if homes_change(schedule, rules, team, round) < 0:
                     move = swap_homes(schedule, rules, cells, team, other)
-                    improved |= move.excess == 0 and keep_if_better(schedule, rules, move)
+                    if move.excess == 0:  # Most are not, and a call costs more than this test.
+                        improved |= keep_if_better(schedule, rules, move)
 
 
 @routine

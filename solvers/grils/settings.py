@@ -33,7 +33,7 @@ class GrilsSettings:
         high=10**9,
     )
     constructions: int = setting(
-        30, "constructions, of which an iteration starts from the best", paper="1", low=1, high=1000
+        30, "constructions, of which an iteration starts from the best", paper="1", low=1, high=200
     )
     long_trips: float = setting(
         0.9,

@@ -23,35 +23,40 @@ class IndependentWorker(TournamentWorker):
         self._grasp = Grasp(league, rules, settings, rng)
         self._elite_share = settings.elite_share
         self._master = [master]
-        self._greeted = False
+        self._begun = False
         self._parent = NO_SLOT
         """The master's slot from which this iteration started."""
         self._asked = False
         self._masters_travel = NO_TRAVEL
 
     def begin(self, start: np.ndarray | None) -> None:
+        """Constructing is left to the first turn, where the time limit and signals reach it."""
+        self._start = start
+
+    def _begin_iteration(self, start: np.ndarray | None) -> None:
         if start is None:
             self._grasp.construct()
         else:
             self._grasp.start_from(games_of(start, mirrored=True))
-        self._offer(*self._grasp.best)
+        self._parent = NO_SLOT
+        self._offer(self._grasp.best)
 
     def step(self, turn: Turn) -> int:
-        if not self._greeted:
-            self._greeted = True
+        if not self._begun:
+            self._begun = True
+            self._begin_iteration(self._start)
             self._after_first_construction(turn)
         for message in turn.inbox:
             self._read(turn, message)
         done = 0
         while done < turn.quota and not self.waiting:
             done += self._grasp.advance(turn.quota - done)
-            self._offer(*self._grasp.best)
+            self._offer(self._grasp.best)
             if self._grasp.finished:
                 cost = self._league.cost(self._grasp.best[0])
                 turn.record("iterations", parent=self._parent, cost=cost)
                 self._after_iteration(turn)
-                self._parent = NO_SLOT
-                self.begin(None)
+                self._begin_iteration(None)
         return done
 
     def _after_first_construction(self, turn: Turn) -> None:
@@ -81,7 +86,7 @@ class IndependentWorker(TournamentWorker):
     def state(self) -> State:
         return super().state() | {
             "grasp": self._grasp.state(),
-            "greeted": self._greeted,
+            "begun": self._begun,
             "parent": self._parent,
             "asked": self._asked,
             "masters_travel": self._masters_travel,
@@ -90,7 +95,7 @@ class IndependentWorker(TournamentWorker):
     def restore(self, state: State) -> None:
         super().restore(state)
         self._grasp.restore(state["grasp"])
-        self._greeted, self._parent = state["greeted"], state["parent"]
+        self._begun, self._parent = state["begun"], state["parent"]
         self._asked, self._masters_travel = state["asked"], state["masters_travel"]
 
 

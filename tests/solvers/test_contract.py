@@ -25,8 +25,8 @@ VARIANTS = {
         for name in ("one-off", "elite", "pool")
     ],
 }
-WORKERS, ROUNDS = 4, 6.5
-STOPS = (1, 2, 4, 7, 11, 16, 21, 26, 40, 100)  # After these turns: inside rounds, and between.
+WORKERS, SLICES = 4, 6.5
+STOPS = (1, 2, 4, 7, 16, 41, 77, 120, 161, 190)  # After these turns: inside rounds, and between.
 
 CASES = [
     pytest.param(
@@ -44,7 +44,7 @@ class Case:
         self.choice = {"solver": solver, "settings": settings}
         config = Config(problem, self.instance, workers=WORKERS, work=10**6, **self.choice)
         self.job = new_job(config, None, 1, Node(2**33, 2**33, 1), Observer())
-        self.work = int(ROUNDS * self.job.new_solver().round_work)
+        self.work = int(SLICES * self.job.new_solver().round_work)
         self.unbroken = self.solve()
 
     def solve(self, **options):

@@ -6,6 +6,7 @@ from hpc.shared import compute_shared
 from hpc.transport import LocalTransport
 from problems.ttp.problem import Ttp
 from solvers.beam.beam import Beam, noise_quantiles
+from solvers.beam.pacing import Pacer
 from solvers.beam.settings import BeamSettings
 from solvers.beam.solver import BeamSearch
 from solvers.beam.states import Season
@@ -40,6 +41,7 @@ def test_a_beam_that_cuts_nothing_proves_the_optimum_and_stops(bound):
     result = solve("circ:4", {"time": 3600}, width=10_000, bound=bound, polish=False)
     assert (result.cost, result.stop_reason) == (20, "finished")
     assert result.lower_bound <= 20
+    assert result.events["runs"]["optimal"].tolist() == [True]
 
 
 @pytest.mark.parametrize(
@@ -115,6 +117,23 @@ def test_automatic_widths_grow_and_the_widest_run_ends_within_the_budget():
     assert solve("euclidean:10", limits, max_width=500).events["runs"]["width"].max() <= 500
 
 
+@pytest.mark.filterwarnings("ignore:no beam has reached")
+def test_automatic_widths_give_a_schedule_on_any_budget():
+    assert solve("euclidean:12", {"work": 1}).feasible
+
+
+def test_a_stall_narrows_the_beam_only_gently():
+    pacer = Pacer(BeamSettings(max_width=10**9, mode="wide"), workers=1)
+    pacer.run_ends(survived=True)
+    for turn in range(200):
+        pacer.turn_begins(turn / 1000)
+        pacer.turn_ends(10_000)
+    pacer.plan_run()
+    assert pacer.width(layers_left=100) == pytest.approx(10**7 * (0.94 - 0.2) / 100, rel=0.01)
+    pacer.turn_begins(0.6)
+    assert pacer.width(layers_left=99) > 0.85 * 74_000
+
+
 def test_a_beam_that_dies_retries_and_then_says_so():
     with pytest.warns(RuntimeWarning, match="every beam died out"):
         result = solve("circ:16", width=1, bound="short")
@@ -161,6 +180,7 @@ def test_past_the_tables_a_cheaper_bound_takes_over_and_says_so(teams, tmp_path)
         ("circ:30", {"bound": "cvrph"}, r"tables for 30 teams need [\d,.]+ [TG]i?B"),
         ("circ:12", {"width": 10**11}, "needs .* at most .* fits"),
         ("circ:8", {"bound": "mnt", "streak": 4}, "streaks up to 3"),
+        ("circ:8", {"runs": 2}, "needs a `width`"),
         ("circ:34", {}, "up to 32 teams"),
     ],
 )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from problems.json_solution import solution_in_json
 from problems.table import format_csv, read_table
 from problems.text import Text, plain_suffix, read_text
 from problems.tsp.instance import Instance
@@ -75,13 +76,7 @@ def _up_to_end_mark(text: Text) -> np.ndarray:
 
 
 def _read_json(text: Text) -> np.ndarray:
-    try:
-        value = json.loads(text.content)
-    except json.JSONDecodeError as error:
-        raise text.error(error.lineno, f"this is not valid JSON: {error.msg}") from None
-    except (ValueError, RecursionError):
-        value = None
-    cities = value.get("solution") if isinstance(value, dict) else value
+    cities = solution_in_json(text)
     if not isinstance(cities, list) or not all(map(_is_id, cities)):
         raise text.error(None, "a JSON tour is a list of ids, or an object with one as `solution`")
     return np.array(cities, np.int64)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from problems.json_solution import solution_in_json
 from problems.table import read_table
 from problems.text import Text, plain_suffix, read_text
 from problems.ttp.fixtures import find_fixtures, format_fixtures, read_fixtures
@@ -47,13 +48,7 @@ def _game(league: League, match: Element) -> Game:
 
 
 def _read_json(league: League, text: Text) -> np.ndarray:
-    try:
-        value = json.loads(text.content)
-    except json.JSONDecodeError as error:
-        raise text.error(error.lineno, f"this is not valid JSON: {error.msg}") from None
-    except (ValueError, RecursionError):
-        value = None
-    rows = value.get("solution") if isinstance(value, dict) else value
+    rows = solution_in_json(text)
     if not isinstance(rows, list) or not rows or not all(map(_is_round, rows)):
         raise text.error(
             None,

@@ -42,7 +42,12 @@ def test_the_default_solver_serves_the_largest_leagues(problem, teams):
 
 
 @pytest.mark.parametrize(("problem", "solver"), PAIRS)
-@pytest.mark.parametrize("scale", [0, 0.25, 10**6], ids=["zero", "decimal", "huge"])
+@pytest.mark.parametrize(
+    "scale",
+    # The beam compiles anew for each width of its tables' entries.
+    [0, 0.25, pytest.param(10**6, marks=pytest.mark.slow)],
+    ids=["zero", "decimal", "huge"],
+)
 def test_odd_distances_give_the_checkers_cost(problem, solver, scale, tmp_path):
     lopsided = np.random.default_rng(1).integers(1, 1000, (8, 8)) * (1 - np.eye(8))
     np.savetxt(path := tmp_path / "league.txt", scale * lopsided, fmt="%.2f")

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import signal
 import sys
 import time
 
@@ -140,9 +141,15 @@ def test_every_checkpoint_of_a_deterministic_run_leads_to_the_same_end(transport
 
 
 def test_every_asynchronous_checkpoint_is_a_consistent_cut(transport):
-    supervisor = Checkpoints(transport)
-    drive(transport, gossips(7), Plan(7, work=60), supervisor)
-    assert supervisor.taken
+    class StopsAfterTen(Checkpoints):
+        def checkpoint(self, engine):
+            super().checkpoint(engine)
+            if len(self.taken) == 10:
+                signal.raise_signal(signal.SIGUSR1)
+
+    with signals.caught():
+        drive(transport, gossips(7), Plan(7), supervisor := StopsAfterTen(transport))
+    assert len(supervisor.taken) == 10
     for cut in supervisor.taken:
         unread = sum(message.kind == "letter" for record in cut for message in record.inbox)
         assert sum(record.state["sent"] - record.state["read"] for record in cut) == unread
@@ -150,7 +157,7 @@ def test_every_asynchronous_checkpoint_is_a_consistent_cut(transport):
 
 def test_a_signal_at_one_rank_stops_all(transport):
     workers = [Countdown() for _ in range(7)]
-    workers[-1].step = lambda turn: signals.signal.raise_signal(signals.signal.SIGUSR1) or 1
+    workers[-1].step = lambda turn: signal.raise_signal(signal.SIGUSR1) or 1
     workers[-1].state = dict
     with signals.caught():
         reason, _ = drive(transport, workers, Plan(7))

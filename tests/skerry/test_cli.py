@@ -64,7 +64,7 @@ def test_a_full_standard_output_costs_neither_the_result_nor_the_solution_file(t
 
 
 BAD_INPUT = {
-    "solve tps uniform:9": "did you mean 'tsp'",
+    "solve tspp uniform:9": "did you mean 'tsp'",
     "solve tsp missing.tsp": "missing.tsp",
     "solve tsp unifrom:9": "did you mean 'uniform'",
     "solve tsp uniform:9 --solver distlk": "did you mean 'distclk'",
@@ -79,7 +79,7 @@ BAD_INPUT = {
     "solve tsp uniform:9 --solution no/best.tour": "cannot write no/best.tour",
     "solve tsp mine.tsp --solution mine.tsp": "would overwrite the instance",
     "resume missing.h5": "cannot read missing.h5",
-    "list tps": "did you mean 'tsp'",
+    "list tspp": "did you mean 'tsp'",
 }
 
 

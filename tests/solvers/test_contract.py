@@ -87,7 +87,7 @@ def test_another_seed_takes_another_path(case):
 
 
 @pytest.mark.launches
-@pytest.mark.parametrize("ranks", [pytest.param(2, marks=pytest.mark.slow), 3])
+@pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_the_ranks_make_no_difference(case, ranks, tmp_path):
     skerry_json(*case.command(), "--out", tmp_path / "run.h5", ranks=ranks)
     case.assert_as_unbroken(skerry.load(tmp_path / "run.h5"))

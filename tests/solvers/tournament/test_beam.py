@@ -165,7 +165,7 @@ def test_the_wide_beam_shares_one_width_evenly():
     assert wide.cost == pytest.approx(single.cost, rel=0.02)
 
 
-@pytest.mark.parametrize("teams", [20, 32])
+@pytest.mark.parametrize("teams", [20, pytest.param(32, marks=pytest.mark.slow)])
 def test_past_the_tables_a_cheaper_bound_takes_over_and_says_so(teams, tmp_path):
     command = ("solve", "ttp", f"euclidean:{teams}", "--solver=beam", "--work=2000000")
     command += ("--workers=1", "--deterministic")

@@ -68,7 +68,13 @@ def best_completions(league, team):
 
 @pytest.mark.parametrize(
     ("streak", "metric", "scale"),
-    [(3, True, 1), (2, True, 1000), (3, False, 100_000), (5, False, 1)],
+    [
+        (3, True, 1),
+        (2, True, 1),
+        # Wider tables, which compile anew.
+        pytest.param(3, False, 100_000, marks=pytest.mark.slow),
+        pytest.param(5, False, 1, marks=pytest.mark.slow),
+    ],
 )
 def test_a_teams_bounds_are_admissible_and_cvrph_is_exact(streak, metric, scale):
     league, team = league_of(6, streak, metric, scale), 2

@@ -45,7 +45,7 @@ def test_the_default_solver_serves_the_largest_leagues(problem, teams):
 @pytest.mark.parametrize(
     "scale",
     # The beam compiles anew for each width of its tables' entries.
-    [0, 0.25, pytest.param(10**6, marks=pytest.mark.slow)],
+    [0, 0.01, pytest.param(10**6, marks=pytest.mark.slow)],
     ids=["zero", "decimal", "huge"],
 )
 def test_odd_distances_give_the_checkers_cost(problem, solver, scale, tmp_path):

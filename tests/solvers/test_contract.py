@@ -19,7 +19,7 @@ INSTANCES = {"tsp": "clustered:700", "ttp": "euclidean:10", "mttp": "manhattan:1
 # Further settings to hold to the contract: other protocols, and rules that short runs never meet.
 VARIANTS = {
     "distclk": [{"kicks": 2, "strengthen_after": 2, "restart_after": 5, "topology": "ring"}],
-    "beam": [{"mode": "wide", "width": 3000}, {"width": 1000, "bound": "mnt"}],
+    "beam": [{"mode": "wide", "width": 500}, {"width": 100, "bound": "mnt"}],
     "grils": [
         {"cooperation": name, "anneal": 20_000, "elite_share": 0.5}
         for name in ("one-off", "elite", "pool")

@@ -16,7 +16,7 @@ from hpc.shared import SharedArray, compute_shared
 from hpc.together import on_all, on_root
 from hpc.transport import LocalTransport
 from tests.hpc.toys import Clerk, Countdown, Customer, Gossip, Quiet, all_records, drive
-from tests.processes import OVER_THE_NETWORK, ROOT, run
+from tests.processes import OVER_THE_NETWORK, ROOT, is_open_mpi, run
 
 
 @pytest.fixture(params=["local", pytest.param("mpi", marks=pytest.mark.mpi(min_size=2))])
@@ -190,7 +190,7 @@ def test_the_ranks_of_a_node_fill_one_shared_array_together(transport):
 
     compute_shared(transport, shared := SharedArray((14, 1000), np.dtype("i8"), 14, fill))
     # Off shared memory, MPICH takes each rank for a node of its own.
-    writers = 1 if "MPIR_CVAR_NOLOCAL" in os.environ else transport.size
+    writers = 1 if "MPIR_CVAR_NOLOCAL" in os.environ and not is_open_mpi() else transport.size
     assert len(np.unique(shared.array)) == writers
     assert set(np.unique(shared.array)) <= set(transport.all_gather(os.getpid()))
 

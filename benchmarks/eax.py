@@ -10,6 +10,7 @@ from benchmarks import lkh
 from benchmarks.bench import Bench, gap, header, row, side_by_side, verdict
 from benchmarks.series import on_two_ranks
 from benchmarks.tsp import STORED, shuffled
+from jobs.result import timed_seconds
 
 MEDIUM = ("fl1577", "pr2392", "pcb3038", "fl3795", "fnl4461")
 UNTUNED = ("rl1889", "u2152", "rl5934", "pla7397", "d15112")
@@ -103,7 +104,7 @@ def small(bench: Bench) -> None:
     for seed in bench.seeds(1):
         results = on_two_ranks([call | {"seed": seed} for call in calls])
         excess = np.array([each.cost for each in results]) - optima
-        seconds = np.array([each.seconds["setup"] + each.seconds["search"] for each in results])
+        seconds = np.array([timed_seconds(each.seconds) for each in results])
         missed = ", ".join(f"{files[n].stem} by {excess[n]:g}" for n in np.flatnonzero(excess))
         found = f"{(excess == 0).sum()} of {len(files)}"
         row(seed, found, float(np.median(seconds)), float(seconds[excess == 0].max()), missed)

@@ -6,7 +6,8 @@ import numpy as np
 
 from benchmarks.bench import Bench, header, row, verdict
 from benchmarks.series import Call, on_one_core, on_two_ranks
-from solvers.islands.planners import PLANNERS
+from jobs.result import timed_seconds
+from solvers.general.islands.planners import PLANNERS
 
 SEVEN = "annealing,tabu,climb,evolution,de,random,brute"
 # Problem, instance, methods, the optimum, and the target.
@@ -36,7 +37,7 @@ def families(bench: Bench) -> None:
         calls = [_call(bench, problem, instance, seed, methods=methods) for seed in bench.seeds(3)]
         results = on_two_ranks([call | {"time": 10, "target": optimum} for call in calls])
         costs = [each.cost or 0 for each in results]
-        seconds = median(each.seconds["setup"] + each.seconds["search"] for each in results)
+        seconds = median(timed_seconds(each.seconds) for each in results)
         cells = (
             f"{median(costs):.4g}",
             ", ".join(f"{cost:.4g}" for cost in costs),

@@ -5,7 +5,8 @@ from statistics import mean, stdev
 from benchmarks.bench import Bench, gap, header, row, verdict
 from benchmarks.series import Call, on_one_core, on_two_ranks
 from problems.lotsizing.generators import DESIGN, Factors
-from solvers.methods.defaults import trading_mix
+from problems.lotsizing.patterns import Patterns
+from problems.lotsizing.quantities import Quantities
 
 SYMBOLS = ("K_M", "K_R", "h_R", "demand deviation", "mean returns", "returns deviation")
 
@@ -60,10 +61,10 @@ def against_its_methods(bench: Bench) -> None:
     optima = [each.cost or 0 for each in on_one_core([c | {"solver": "exact"} for c in short])]
     best = optima + [bench.best_known["lotsizing", file.stem] for file in files]
     header("Encoding", "Solver", f"12 periods ({len(short)})", f"52 periods ({len(long)})", "CPU s")
-    for encoding, kind in (("patterns", "set-up pattern"), ("quantities", "vector")):
+    for encoding, landscape in (("patterns", Patterns), ("quantities", Quantities)):
         # A trader that may not buy is a method with a budget of CPU time, as in `portfolio`.
         entrants = {"trading": {"budget": 0.1}, "portfolio": {"budget": 0.1, "investment": 0}}
-        for method in trading_mix(kind).split(","):
+        for method in landscape.portfolio_mix.split(","):
             entrants[method.partition(":")[0]] = {"budget": 0.4, "methods": method}
         for name, settings in entrants.items():
             settings |= {"encoding": encoding}

@@ -4,6 +4,7 @@ import math
 from statistics import median
 
 from benchmarks.bench import Bench, header, row, verdict
+from jobs.result import timed_seconds
 from skerry import Result
 
 # Five days of the sequential heuristic, and the elite pool on 24 processors.
@@ -40,7 +41,7 @@ def _cost(results: list[Result]) -> float:
 def _seconds(result: Result) -> float:
     """To the target; infinite if it was missed."""
     reached = result.stop_reason == "target"
-    return result.seconds["setup"] + result.seconds["search"] if reached else math.inf
+    return timed_seconds(result.seconds) if reached else math.inf
 
 
 def _listing(results: list[Result]) -> str:

@@ -7,17 +7,18 @@ import numpy as np
 import skerry
 from benchmarks.bench import Bench, header, row, verdict
 from benchmarks.series import Call, on_two_ranks
+from jobs.result import timed_seconds
 from jobs.statistics.censored import par10
 from problems.sat.problem import Sat
 from problems.sat.settings import SatSettings
-from solvers.relink.settings import POLICIES
-from solvers.relink.state import METHODS
+from solvers.sat.settings import POLICIES
+from solvers.sat.state import METHODS
 
 _PAR10 = ("solved", "PAR10", "restarts")
 
 
 def _seconds(result: skerry.Result) -> float:
-    return result.seconds["setup"] + result.seconds["search"]
+    return timed_seconds(result.seconds)
 
 
 def speed(bench: Bench) -> None:

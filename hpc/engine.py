@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from hpc.clock import Clock
-from hpc.seat import SLICE_SECONDS, Record, Seat
+from hpc.context import SLICE_SECONDS, Record, WorkerContext
 from hpc.signals import stop_requested
-from hpc.together import share_error
+from hpc.spmd import share_error
 from hpc.transport import Transport
 from hpc.waiting import Backoff, wait_for
 from hpc.worker import Message, Turn
@@ -74,21 +74,19 @@ def rank_of(worker: int, workers: int, ranks: int) -> int:
 
 
 class Engine:
-    def __init__(self, transport: Transport, seats: Sequence[Seat], plan: Plan) -> None:
+    def __init__(self, transport: Transport, contexts: Sequence[WorkerContext], plan: Plan) -> None:
         self.clock = Clock(ACTIVITIES)
         self._transport = transport
         self._plan = plan
         self._deterministic = plan.round_work is not None
-        self._seats = {seat.index: seat for seat in seats}
-        self._searchers = deque(seat for seat in seats if seat.index < plan.workers)
-        self._helpers = [seat for seat in seats if seat.index >= plan.workers]
-        self._best_cost = min((seat.best_cost for seat in seats), default=math.inf)
-        self._work = sum(seat.account.work for seat in seats)
-        self._exhausted = any(seat.account.work >= plan.work for seat in self._searchers)
+        self._contexts = {context.index: context for context in contexts}
+        self._searchers = deque(context for context in contexts if context.index < plan.workers)
+        self._helpers = [context for context in contexts if context.index >= plan.workers]
+        self._best_cost = min((context.best_cost for context in contexts), default=math.inf)
+        self._work = sum(context.account.work for context in contexts)
+        self._exhausted = any(context.account.work >= plan.work for context in self._searchers)
         self.error: Exception | None = None
         self._broken = False
-        self._goal = -math.inf if self._deterministic else max(plan.target, plan.bound)
-        """Ends an asynchronous search at once."""
         self._streak = 0.0
         self._shared_out = 0.0
 
@@ -118,16 +116,16 @@ class Engine:
         """This rank's part of a checkpoint, made one worker at a time."""
         unshared = self.clock.seconds["communicating"] - self._shared_out
         self._shared_out += unshared
-        for seat in self._seats.values():
-            seat.account.communicating += unshared / len(self._seats)
-            yield seat.record()
+        for context in self._contexts.values():
+            context.account.communicating += unshared / len(self._contexts)
+            yield context.record()
 
     def _search(self, supervisor: Supervisor) -> Tally:
         """Take turns until a tally calls for a pause."""
         backoff = Backoff()
         poll_tally = None
         while True:
-            if self._may_search() and self._take_turn():
+            if not self._must_stop(self._own_tally()) and self._take_turn():
                 backoff.reset()
             elif poll_tally is not None:
                 backoff.sleep()
@@ -139,59 +137,57 @@ class Engine:
                 poll_tally = None
                 supervisor.progress(self.seconds, int(tally.work), tally.best_cost)
             self.clock.book("communicating")
-            if tally and self._calls_for_pause(tally):
+            if tally and (self._must_stop(tally) or tally.checkpoint_due or not tally.able):
                 return tally
-
-    def _may_search(self) -> bool:
-        on_target = self._best_cost <= self._goal
-        return not (on_target or self.error or stop_requested() or self._out_of_time())
 
     def _out_of_time(self) -> bool:
         return self.seconds >= self._plan.seconds
 
-    def _next_seat(self) -> Seat | None:
+    def _next_context(self) -> WorkerContext | None:
         """Helpers first, since others wait for their answers; then the searchers in rotation.
 
         A helper with work of its own has up to half of the rank.
         """
-        for seat in self._helpers:
-            if seat.wants_turn and (seat.inbox or self._is_behind(seat)):
-                return seat
+        for context in self._helpers:
+            if context.wants_turn and (context.inbox or self._is_behind(context)):
+                return context
         for _ in range(len(self._searchers)):
-            seat = self._searchers[0]
-            if seat.wants_turn and seat.account.work < self._plan.work:
-                return seat
+            context = self._searchers[0]
+            if context.wants_turn and context.account.work < self._plan.work:
+                return context
             self._searchers.rotate(-1)
-        return next((seat for seat in self._helpers if seat.wants_turn), None)
+        return next((context for context in self._helpers if context.wants_turn), None)
 
-    def _is_behind(self, helper: Seat) -> bool:
-        return helper.account.searching <= sum(seat.account.searching for seat in self._searchers)
+    def _is_behind(self, helper: WorkerContext) -> bool:
+        return helper.account.searching <= sum(
+            context.account.searching for context in self._searchers
+        )
 
     def _take_turn(self) -> bool:
-        seat, plan = self._next_seat(), self._plan
-        if seat is None:
+        context, plan = self._next_context(), self._plan
+        if context is None:
             return False
-        work = seat.account.work
+        work = context.account.work
         progress = work / plan.work
         if not self._deterministic:
             progress = max(progress, self.seconds / plan.seconds)
-        quota = int(min(plan.round_work or seat.quota, plan.work - work))
-        turn = Turn(seat.index, quota, min(progress, 1.0), deterministic=self._deterministic)
+        quota = int(min(plan.round_work or context.quota, plan.work - work))
+        turn = Turn(context.index, quota, min(progress, 1.0), deterministic=self._deterministic)
         turn.seconds, turn.seconds_left = self.seconds, plan.seconds - self.seconds
         try:
-            seat.take_turn(turn)
+            context.take_turn(turn)
             self.error = turn.failure
         except Exception as error:
             self.error, self._broken = error, True
-        self._best_cost = min(self._best_cost, seat.best_cost)
-        self._work += seat.account.work - work
-        self._exhausted |= seat.account.work >= plan.work
-        if seat.index < plan.workers:
-            self._pass_on(seat.account.searching - turn.searching, seat.account.work > work)
+        self._best_cost = min(self._best_cost, context.best_cost)
+        self._work += context.account.work - work
+        self._exhausted |= context.account.work >= plan.work
+        if context.index < plan.workers:
+            self._pass_on(context.account.searching - turn.searching, context.account.work > work)
         if self._deterministic:
-            seat.had_turn = not turn.owed
+            context.had_turn = not turn.owed
         else:
-            self._post(seat)
+            self._post(context)
         self.clock.book("searching")
         return True
 
@@ -205,41 +201,44 @@ class Engine:
     def _settle(self, round_ended: bool) -> None:
         """Deliver all that is under way. A deterministic run posts only at the end of a round."""
         if round_ended:
-            for seat in self._seats.values():
-                seat.had_turn = False
-                self._post(seat)
+            for context in self._contexts.values():
+                context.had_turn = False
+                self._post(context)
         self._deliver(sorted(self._transport.drain(), key=lambda message: message.sender))
 
-    def _post(self, seat: Seat) -> None:
-        for message in seat.outbox.take_all():
+    def _post(self, context: WorkerContext) -> None:
+        for message in context.outbox.take_all():
             rank = rank_of(message.receiver, self._plan.workers, self._transport.size)
             self._transport.send(rank, message)
 
     def _deliver(self, messages: list[Message]) -> None:
         for message in messages:
-            self._seats[message.receiver].inbox.put(message)
+            self._contexts[message.receiver].inbox.put(message)
 
-    def _start_tally(self, supervisor: Supervisor) -> Callable[[], Tally | None]:
-        own = Tally(
+    def _own_tally(self) -> Tally:
+        return Tally(
             best_cost=self._best_cost,
             work=self._work,
             on_target=self._best_cost <= self._plan.target,
             on_bound=self._best_cost <= self._plan.bound,
-            able=self._next_seat() is not None,
+            able=self._next_context() is not None,
             exhausted=self._exhausted,
             out_of_time=self._out_of_time(),
             signalled=stop_requested(),
             failed=self.error is not None,
             broken=self._broken,
-            checkpoint_due=supervisor.checkpoint_due(),
+            checkpoint_due=False,
         )
+
+    def _start_tally(self, supervisor: Supervisor) -> Callable[[], Tally | None]:
+        own = self._own_tally()._replace(checkpoint_due=supervisor.checkpoint_due())
         poll = self._transport.reduce(own[1:], own.best_cost)
         return lambda: Tally(reduced[1], *reduced[0]) if (reduced := poll()) else None
 
-    def _calls_for_pause(self, tally: Tally) -> bool:
+    def _must_stop(self, tally: Tally) -> bool:
+        """A deterministic run goes on to the end of its round, though it is at its goal."""
         at_goal = (tally.on_target or tally.on_bound) and not self._deterministic
-        must_stop = tally.out_of_time or tally.signalled or tally.failed
-        return bool(at_goal or must_stop or tally.checkpoint_due or not tally.able)
+        return bool(at_goal or tally.out_of_time or tally.signalled or tally.failed)
 
     def _stop_reason(self, tally: Tally, round_ended: bool) -> str | None:
         if tally.failed:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hpc.signals import stop_requested
-from hpc.together import SetUpStopped
+from hpc.spmd import SetUpStopped
 from hpc.transport import Transport
 from hpc.waiting import wait_for
 

@@ -41,8 +41,6 @@ class Turn:
     seconds: float = 0.0
     """Since the run began."""
     seconds_left: float = math.inf
-    fits: float = math.inf
-    """The work that fills a slice, as last measured. A deterministic quota may be far more."""
     owed: int = 0
     """Set by a worker that breaks off a deterministic turn: the work left for its next one."""
     failure: Exception | None = None

@@ -1,28 +1,20 @@
-"""A run that is ready to launch, and how one comes about."""
+"""A run that is ready to launch: its configuration, its instance and its start."""
 
 import dataclasses
+import hashlib
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hpc.memory import Node
-from hpc.seat import Record
-from jobs.config import DEFAULT_SECONDS, Config, storable
-from jobs.observer import Observer
-from jobs.resultfile.signature import is_hdf5
-from problems.errors import InputError
-from problems.own.code import is_code
+from hpc.context import Record
+from jobs.config import Config
 from problems.problem import Problem
 from problems.registry import find_problem
-from problems.settings import parse_settings, refuse_unknown_keys, settings_of
-from solvers.registry import choose_solver, find_solver, solvers_for
-from solvers.solver import Budget, Solver
-
-_BYTES_PER_RANK = 250e6
-"""What Python, numba and MPI take."""
+from problems.settings import parse_settings
+from solvers.registry import choose_solver, find_solver
+from solvers.solver import Solver
 
 
 @dataclass(frozen=True)
@@ -58,104 +50,10 @@ class Job:
         return Record(worker, cost=self.start_cost, solution=self.start)
 
 
-def new_job(
-    config: Config,
-    start: Path | None,
-    ranks: int,
-    node: Node,
-    observer: Observer,
-    instance: Any = None,
-) -> Job:
-    """Check all that the user gave, quick things first, and settle the defaults.
-
-    The instance is loaded, unless it is given.
-    """
-    config = config.checked()
-    problem = find_problem(config.problem)
-    candidates = _candidates(config, problem)
-    problem_settings: Any = parse_settings(problem.settings_type, config.settings)
-    if not config.instance and not is_code(config.problem):
-        raise InputError(f"{config.problem} needs an instance: a file, or a generated one")
-    instance = instance or problem.load(config.instance, problem_settings)
-    limited = (
-        config if config.work else dataclasses.replace(config, time=config.time or DEFAULT_SECONDS)
-    )
-    expected = budget_of(limited, ranks, node)
-    suiting = (name for name in candidates if find_solver(name).suits(instance, expected))
-    solver_name = next(suiting, candidates[0])
-    solver = find_solver(solver_name)
-    solver_settings: Any = parse_settings(solver.settings_type, config.settings)
-    workers = config.workers or solver.usual_workers(instance, solver_settings, ranks)
-    first = (None, math.inf) if start is None else _read_start(problem, instance, start)
-
-    time = config.time
-    if time is None and config.work is None and not solver.ends_by_itself(solver_settings):
-        time = DEFAULT_SECONDS
-    budget = budget_of(dataclasses.replace(config, workers=workers, time=time), ranks, node)
-    solver_settings = solver.resolve(instance, solver_settings, budget)
-
-    for warning in problem.warnings(instance):
-        observer.warn(warning)
-    if len(candidates) > 1:
-        observer.note(f"chose {solver_name} for this instance and budget; --solver picks another")
-    if time != config.time:
-        observer.note(f"no --time or --work given: the run ends after {time:g} s")
-    resolved = dataclasses.replace(
-        config,
-        instance=storable(config.instance),
-        solver=solver_name,
-        settings=dataclasses.asdict(problem_settings) | dataclasses.asdict(solver_settings),
-        workers=workers,
-        time=time,
-    )
-    return Job(resolved, instance, *first)
-
-
-def budget_of(config: Config, ranks: int, node: Node) -> Budget:
-    workers = config.workers or ranks
-    if config.deterministic:  # Nothing may depend on the ranks, so assume one node.
-        memory = 0.75 * node.memory
-        return Budget(workers, None, config.work, workers, memory, node.shared_memory, True)
-    return Budget(
-        workers,
-        seconds=config.time and config.time * min(1.0, ranks / workers),
-        work=config.work,
-        workers_per_node=min(workers, node.ranks * math.ceil(workers / ranks)),
-        memory=max(0.0, 0.95 * node.memory - node.ranks * _BYTES_PER_RANK),
-        shared_memory=node.shared_memory,
-    )
-
-
-def _candidates(config: Config, problem: Problem[Any]) -> list[str]:
-    """The solver that the user named, or else those that have all the settings given."""
-    first = choose_solver(config.problem, config.solver)
-    names = [first] if config.solver else solvers_for(config.problem)
-    keys = config.settings.keys() - settings_of(problem.settings_type).keys()
-    if not keys:
-        return names
-    kinds = {name: find_solver(name).settings_type for name in names}
-    fitting = [name for name in names if keys <= settings_of(kinds[name]).keys()]
-    if not fitting:
-        refuse_unknown_keys(config.settings, problem.settings_type, *kinds.values())
-        raise InputError(f"no one solver has all of {', '.join(sorted(keys))}; see `skerry list`")
-    return fitting
-
-
-def _read_start(problem: Problem[Any], instance: Any, path: Path) -> tuple[np.ndarray, float]:
-    solution = _best_in(path, problem) if is_hdf5(path) else problem.read_solution(instance, path)
-    verdict = problem.check(instance, solution)
-    if verdict.cost is None or not verdict.feasible:
-        raise InputError(f"{path} cannot be the start: {verdict.violations[0]}")
-    return solution, verdict.cost
-
-
-def _best_in(path: Path, problem: Problem[Any]) -> np.ndarray:
-    from jobs.resultfile import layout
-
-    with layout.opened(path) as file:
-        result = layout.read_result(file, path)
-    if type(find_problem(name := result.config["problem"])) is not type(problem):
-        raise InputError(f"{path} cannot be the start: it is a run of {name}")
-    if result.solution is None:
-        raise InputError(f"{path} cannot be the start: it has no feasible solution")
-    return result.solution
+def content_hash(instance: Any) -> str:
+    digest = hashlib.sha256()
+    for field in dataclasses.fields(instance):
+        value = np.asarray(getattr(instance, field.name))
+        digest.update(f"{field.name}{value.shape}".encode())
+        digest.update(repr(value.tolist()).encode() if value.dtype == object else value.tobytes())
+    return digest.hexdigest()

@@ -1,5 +1,6 @@
 """What a run gives back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,11 @@ from problems.registry import find_problem
 
 UNFINISHED = ("running", "signal", "error")
 """Stop reasons of runs that have not reached their end."""
+
+
+def timed_seconds(phases: Mapping[str, float]) -> float:
+    """What `--time` counts: set-up and search, but not loading and compiling code."""
+    return phases["setup"] + phases["search"]
 
 
 @dataclass(frozen=True, eq=False)

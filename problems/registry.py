@@ -4,8 +4,8 @@ from pkgutil import resolve_name
 from typing import Any
 
 from problems.errors import InputError, unknown
-from problems.own.code import is_code
 from problems.problem import Problem
+from problems.usercode.loading import is_code
 
 PROBLEMS = {
     "tsp": "problems.tsp.problem:Tsp",

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from problems.errors import InputError, unknown
-from problems.own.code import is_code
+from problems.usercode.loading import is_code
 
 S = TypeVar("S")
 

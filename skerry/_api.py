@@ -12,15 +12,15 @@ import numpy as np
 from hpc import signals
 from hpc.launch import connect
 from jobs.config import DEFAULT_CHECKPOINT_SECONDS, DEFAULT_SEED, Config
-from jobs.observer import Observer
-from jobs.own_code import keyed
 from jobs.result import Result
+from jobs.run.observer import Observer
+from jobs.run.own_code import keyed
 from problems.errors import InputError, UserCodeFailed
-from problems.own.code import reference_to
 from problems.own.definition import Bits as Bits
 from problems.own.definition import Box as Box
 from problems.own.definition import Permutation as Permutation
 from problems.own.definition import Problem
+from problems.usercode.loading import reference_to
 from skerry.cli.context import Status
 
 PathLike = str | os.PathLike[str]
@@ -134,7 +134,7 @@ def load_study(folder: PathLike) -> np.ndarray:
 @contextlib.contextmanager
 def _runner(comm: Any, progress: bool) -> Iterator[Any]:
     with signals.caught(), connect(comm) as transport:
-        from jobs.run import Runner
+        from jobs.run.runner import Runner
 
         observer: Observer = _Warnings()
         if progress:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from problems.errors import InputError
-from problems.own.code import split_reference
+from problems.usercode.loading import split_reference
 
 
 class Listed(NamedTuple):

@@ -4,39 +4,46 @@ from pkgutil import resolve_name
 from typing import NamedTuple
 
 from problems.errors import InputError, unknown
-from problems.registry import OWN, family_of
-from solvers.methods.registry import ALIASES
+from problems.registry import OWN, PROBLEMS, family_of, find_problem
+from solvers.general.methods.registry import ALIASES
 from solvers.solver import Solver
 
 
 class Entry(NamedTuple):
     location: str
-    problems: tuple[str, ...]
+    problems: tuple[str, ...] = ()
+    """Empty for a general strategy: it serves every problem whose instances have `landscapes`."""
 
+    def serves(self, problem: str) -> bool:
+        if self.problems:
+            return family_of(problem) in self.problems
+        return hasattr(find_problem(problem).instance_type, "landscapes")
 
-_GENERAL = (OWN, "tsp", "lotsizing", "bbob", "forest", "vertexcover", "binpacking", "irp")
-"""The problems that supply the general operators."""
 
 # An instance's default solver is the first that suits it.
 SOLVERS = {
-    "eax": Entry("solvers.eax.solver:Eax", ("tsp",)),
-    "mosaic": Entry("solvers.mosaic.solver:Mosaic", ("tsp",)),
-    "clk": Entry("solvers.clk.solver:ChainedLinKernighan", ("tsp",)),
-    "distclk": Entry("solvers.clk.solver:DistributedClk", ("tsp",)),
-    "beam": Entry("solvers.beam.solver:BeamSearch", ("ttp",)),
-    "grils": Entry("solvers.grils.solver:Grils", ("mttp",)),
-    "anneal": Entry("solvers.anneal.solver:Anneal", ("ttp", "mttp")),
+    "eax": Entry("solvers.tsp.eax.solver:Eax", ("tsp",)),
+    "mosaic": Entry("solvers.tsp.mosaic.solver:Mosaic", ("tsp",)),
+    "clk": Entry("solvers.tsp.clk.solver:ChainedLinKernighan", ("tsp",)),
+    "distclk": Entry("solvers.tsp.distclk.solver:DistributedClk", ("tsp",)),
+    "beam": Entry("solvers.tournament.beam.solver:BeamSearch", ("ttp",)),
+    "grils": Entry("solvers.tournament.grils.solver:Grils", ("mttp",)),
+    "anneal": Entry("solvers.tournament.anneal.solver:Anneal", ("ttp", "mttp")),
     "exact": Entry("solvers.lotsizing.exact:Exact", ("lotsizing",)),
-    "relink": Entry("solvers.relink.solver:Relink", ("sat", "maxsat")),
-    "islands": Entry("solvers.islands.solver:Islands", _GENERAL),
-    "trading": Entry("solvers.trading.solver:Trading", _GENERAL),
-    "portfolio": Entry("solvers.portfolio.solver:Portfolio", _GENERAL),
+    "relink": Entry("solvers.sat.solver:Relink", ("sat", "maxsat")),
+    "islands": Entry("solvers.general.islands.solver:Islands"),
+    "trading": Entry("solvers.general.trading.solver:Trading"),
+    "portfolio": Entry("solvers.general.portfolio.solver:Portfolio"),
     "silver-meal": Entry("solvers.lotsizing.silver_meal:SilverMeal", ("lotsizing",)),
 }
 
 
 def solvers_for(problem: str) -> list[str]:
-    return [name for name, entry in SOLVERS.items() if family_of(problem) in entry.problems]
+    return [name for name, entry in SOLVERS.items() if entry.serves(problem)]
+
+
+def problems_of(solver: str) -> list[str]:
+    return [problem for problem in (OWN, *PROBLEMS) if SOLVERS[solver].serves(problem)]
 
 
 def choose_solver(problem: str, name: str | None) -> str:

@@ -79,11 +79,11 @@ class Solver(ABC):
         return None
 
     def notes(self) -> list[str]:
-        """What its user should hear before the search."""
+        """What to tell the user before the search."""
         return []
 
     def remarks(self, events: Mapping[str, np.ndarray]) -> list[str]:
-        """What its user should hear after it."""
+        """What to tell the user after it."""
         return []
 
     @abstractmethod

@@ -4,11 +4,11 @@ import numpy as np
 
 from hpc.rng import stream
 from hpc.worker import Turn
-from problems.landscape import find_landscape
+from problems.encodings.landscape import find_landscape
 from problems.registry import find_problem
 from problems.settings import parse_settings
-from solvers.methods.mix import parse_mix
-from solvers.methods.worker import MethodWorker
+from solvers.general.methods.mix import parse_mix
+from solvers.general.methods.worker import MethodWorker
 
 
 def load(name, source, **settings):

@@ -50,7 +50,7 @@ class Job:
             env=os.environ | _OPEN_MPI_ON_A_TEST_MACHINE | (env or {}),
             **options,
         )
-        self._heard = ""
+        self._stderr = ""
 
     def __enter__(self):
         return self
@@ -62,12 +62,12 @@ class Job:
                     os.kill(pid, signal.SIGKILL)
             self.process.communicate()
 
-    def wait_to_hear(self, words):
+    def wait_for_output(self, words):
         """Block until standard error has said `words`."""
-        while words not in self._heard:
+        while words not in self._stderr:
             chunk = os.read(self.process.stderr.fileno(), 4096).decode()
-            assert chunk, f"the job ended without saying {words!r}:\n{self._heard}"
-            self._heard += chunk
+            assert chunk, f"the job ended without saying {words!r}:\n{self._stderr}"
+            self._stderr += chunk
 
     def rank_pids(self):
         """In the order of the ranks."""
@@ -79,7 +79,7 @@ class Job:
     def finish(self):
         stdout, stderr = self.process.communicate(timeout=PATIENCE)
         return subprocess.CompletedProcess(
-            self.process.args, self.process.returncode, stdout, self._heard + stderr
+            self.process.args, self.process.returncode, stdout, self._stderr + stderr
         )
 
 

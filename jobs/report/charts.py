@@ -8,7 +8,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from jobs.report.parts import Table
-from jobs.result import Result
+from jobs.result import Result, timed_seconds
 
 TIME = "time (s)"
 FEW = 8
@@ -20,7 +20,7 @@ def duration(result: Result) -> float:
     """The end of the clock that the trace and the events are on."""
     tables = (result.trace, *result.events.values())
     latest = [float(table["seconds"].max()) for table in tables if len(table)]
-    return max(result.seconds["setup"] + result.seconds["search"], *latest, 1e-6)
+    return max(timed_seconds(result.seconds), *latest, 1e-6)
 
 
 def worker_count(result: Result) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 
 from jobs.report.latex import latex_table
 from jobs.report.parts import Table
-from problems.table import format_csv
+from problems.files.table import format_csv
 
 _DOTS_PER_INCH = 150
 _MOST_VECTOR_POINTS = 12_000

@@ -9,7 +9,7 @@ from typing import Any
 
 import h5py
 
-from hpc.seat import Record
+from hpc.context import Record
 from hpc.worker import Message
 from jobs.config import Config
 from jobs.job import Job

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from problems.cells import is_missing
-from problems.foreign import read_expecting
-from problems.table import read_table, restore
-from problems.text import quote
+from problems.files.cells import is_missing
+from problems.files.foreign import read_expecting
+from problems.files.table import read_table, restore
+from problems.files.text import quote
 
 
 class BestKnown:

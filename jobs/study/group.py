@@ -10,28 +10,27 @@ from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from hpc.signals import stop_requested
-from hpc.together import on_root
+from hpc.spmd import on_root
 from hpc.transport import Transport
-from jobs.job import Job
-from jobs.observer import Observer
-from jobs.own_code import references_in
+from jobs.job import Job, content_hash
 from jobs.resultfile.lock import Busy, WriterLock
-from jobs.run import Runner
+from jobs.run.observer import Observer
+from jobs.run.own_code import references_in
+from jobs.run.runner import Runner
 from jobs.study.folder import Folder, Run
-from jobs.study.identity import content_hash
 from jobs.study.outcome import outcome_of
 from problems.errors import InputError, UserCodeFailed
 
 Tell = Callable[[Run, dict[str, Any] | None], None]
-"""Hears on the group's root that a run begins (None), and then its outcome."""
+"""Called on the group's root when a run begins (with None), and then with its outcome."""
 
 
 class _Warnings(Observer):
     def __init__(self) -> None:
-        self.heard: list[str] = []
+        self.texts: list[str] = []
 
     def warn(self, text: str) -> None:
-        self.heard.append(text)
+        self.texts.append(text)
 
 
 def work_through(
@@ -102,7 +101,7 @@ def _attempt(
             explained = isinstance(error, InputError | UserCodeFailed)
             text = str(error) if explained else "".join(traceback.format_exception(error))
             return {"status": "failed", "message": text}
-    message = {"message": "; ".join(warnings.heard)}
+    message = {"message": "; ".join(warnings.texts)}
     if result.path is None:
         return {"status": "failed"} | message
     if result.stop_reason == "signal":

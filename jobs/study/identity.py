@@ -1,11 +1,7 @@
 """What makes a run the run that it is."""
 
-import dataclasses
 import hashlib
 import json
-from typing import Any
-
-import numpy as np
 
 from jobs.config import Config
 
@@ -17,12 +13,3 @@ def run_hash(config: Config, content: str, ranks: int, simulated: bool) -> str:
     identity = {name: getattr(config, name) for name in (*_GIVEN, "deterministic", "code")}
     identity |= {"content": content, "ranks": ranks, "simulated": simulated}
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:12]
-
-
-def content_hash(instance: Any) -> str:
-    digest = hashlib.sha256()
-    for field in dataclasses.fields(instance):
-        value = np.asarray(getattr(instance, field.name))
-        digest.update(f"{field.name}{value.shape}".encode())
-        digest.update(repr(value.tolist()).encode() if value.dtype == object else value.tobytes())
-    return digest.hexdigest()

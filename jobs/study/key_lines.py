@@ -5,7 +5,7 @@ from bisect import bisect_left
 from contextlib import suppress
 from typing import Any
 
-from problems.text import Text
+from problems.files.text import Text
 
 Steps = tuple[str | int, ...]
 """The way to a value: keys, and places in lists from 1."""

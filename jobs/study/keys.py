@@ -5,8 +5,8 @@ from typing import Any
 
 from jobs.study.key_lines import Steps, line_of, spelling
 from problems.errors import InputError, unknown
+from problems.files.text import Text, quote
 from problems.settings import parse_number
-from problems.text import Text, quote
 
 MOST_RUNS = 100_000
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from hpc.engine import ACTIVITIES
-from jobs.result import Result
+from jobs.result import Result, timed_seconds
 from jobs.study.folder import Run
 
 
 def outcome_of(run: Run, result: Result, oversubscribed: bool) -> dict[str, Any]:
     spent = {name: float(result.by_rank[name].sum()) for name in ACTIVITIES}
-    outcome = {
+    outcome: dict[str, Any] = {
         "status": "finished",
         "stop_reason": result.stop_reason,
         "oversubscribed": oversubscribed and not run.simulated,
@@ -27,7 +27,7 @@ def outcome_of(run: Run, result: Result, oversubscribed: bool) -> dict[str, Any]
     if run.simulated:
         outcome |= {"setup": 0.0, "search": float(_own_seconds(result).max())}
         outcome |= dict.fromkeys(ACTIVITIES)
-    outcome["seconds"] = outcome["setup"] + outcome["search"]  # type: ignore[operator]
+    outcome["seconds"] = timed_seconds(outcome)
     return outcome | _to_target(run, result, outcome)
 
 

@@ -12,18 +12,19 @@ from typing import Any, NamedTuple
 
 from hpc.memory import Node
 from jobs.config import DEFAULT_SECONDS, Config
-from jobs.job import new_job
-from jobs.observer import Observer
-from jobs.own_code import load_all, references_in
+from jobs.job import content_hash
+from jobs.run.observer import Observer
+from jobs.run.own_code import load_all, references_in
+from jobs.run.specify import new_job
 from jobs.study.best_known import BestKnown, short_name
 from jobs.study.folder import Plan, Run
-from jobs.study.identity import content_hash, run_hash
+from jobs.study.identity import run_hash
 from jobs.study.keys import MOST_RUNS, Keys
 from jobs.study.spec import Axes, InstanceEntry, SolverEntry, Spec, read_spec
 from problems.errors import InputError
-from problems.own.code import Code, naming
 from problems.registry import find_problem
 from problems.settings import parse_settings, settings_of
+from problems.usercode.loading import Code, naming
 
 _ANY_NODE = Node(math.inf, math.inf, 1)
 """The memory of this machine may say nothing of where the runs go."""

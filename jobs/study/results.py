@@ -7,7 +7,7 @@ import numpy as np
 
 from hpc.engine import ACTIVITIES
 from jobs.study.folder import Folder, Plan, Run, write_whole
-from problems.table import format_csv
+from problems.files.table import format_csv
 
 _MEASURED = ("setup", "search", "seconds", "work", "throughput", *ACTIVITIES)
 COLUMNS: dict[str, type] = {

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from jobs.study.keys import MOST_RUNS, Keys
-from problems.foreign import Kind, read_expecting
-from problems.text import Text
+from problems.files.foreign import Kind, read_expecting
+from problems.files.text import Text
 
 FORMAT_VERSION = 1
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 from problems.errors import InputError
 from problems.extras import IOH
+from problems.files.text import quote
 from problems.settings import parse_number
-from problems.text import quote
 
 BOUND = 5.0
 FUNCTIONS = 24

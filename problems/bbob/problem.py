@@ -9,10 +9,10 @@ import numpy as np
 from problems.bbob.instance import BOUND, NAME, Instance, above_optimum, function_of, parse_name
 from problems.errors import InputError
 from problems.extras import IOH
-from problems.json_solution import solution_in_json
+from problems.files.json_solution import solution_in_json
+from problems.files.table import read_table
+from problems.files.text import Text, plain_suffix, read_text
 from problems.problem import Problem, Verdict
-from problems.table import read_table
-from problems.text import Text, plain_suffix, read_text
 
 _ON_SCREEN = 40
 _SLOW_DIMENSION = 500

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from problems.text import format_bytes
+from problems.files.text import format_bytes
 
 MAX_ITEMS = 2_000_000
 TOO_MANY_ITEMS = f"the limit is {MAX_ITEMS:,} items; split the instance"

@@ -9,15 +9,17 @@ from hpc.rng import Stream, below
 from problems.binpacking.bounds import lower_bound
 from problems.binpacking.first_fit import evaluate, first_fit, packer_of
 from problems.binpacking.instance import Instance
+from problems.encodings.landscape import Landscape
 from problems.encodings.operators import assemble, parts
 from problems.encodings.permutations import Orders, orders_of, permutation_parts, rotate
-from problems.landscape import Landscape
 
 
 class FirstFitOrders(Landscape):
     summary = "the paper's: an order of the items, each put into the first bin that has room"
     family = "permutation"
     kind = "packing"
+    portfolio_mix = "grouping,annealing,tabu,evolution"
+    island_mix = "grouping,grouping,grouping,annealing"
     lower_bound: int
 
     def __init__(self, instance: Instance) -> None:

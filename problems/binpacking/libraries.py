@@ -5,9 +5,9 @@ from itertools import islice
 
 from problems.binpacking.instance import MAX_ITEMS, Instance, too_many
 from problems.binpacking.sizes import Listing, Word
-from problems.cells import is_number
 from problems.errors import unknown
-from problems.text import Text, quote
+from problems.files.cells import is_number
+from problems.files.text import Text, quote
 
 _LAYOUT = (
     "a BPPLIB file holds the number of items, the capacity, then the sizes "

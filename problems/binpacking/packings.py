@@ -10,10 +10,10 @@ import numpy as np
 
 from problems.binpacking.checker import contents
 from problems.binpacking.instance import Instance
-from problems.foreign import Kind, read_expecting
-from problems.json_solution import solution_in_json
-from problems.table import read_table
-from problems.text import Text, plain_suffix
+from problems.files.foreign import Kind, read_expecting
+from problems.files.json_solution import solution_in_json
+from problems.files.table import read_table
+from problems.files.text import Text, plain_suffix
 from problems.wording import and_more
 
 _BINS_ON_SCREEN, _ITEMS_ON_SCREEN = 40, 15

@@ -20,10 +20,10 @@ from problems.binpacking.packings import display_packing, format_packing, read_p
 from problems.binpacking.settings import BinPackingSettings
 from problems.binpacking.sizes import instance_of
 from problems.binpacking.tables import format_sizes, read_sizes
-from problems.foreign import read_expecting
+from problems.files.foreign import read_expecting
+from problems.files.table import read_table
+from problems.files.text import plain_suffix
 from problems.problem import Generator, Problem, Verdict
-from problems.table import read_table
-from problems.text import plain_suffix
 from problems.wording import counted
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from problems.binpacking.instance import MAX_ITEMS, Instance, too_many
 from problems.binpacking.settings import MAX_CAPACITY
-from problems.cells import first_lines, parse_cells
-from problems.text import Text, quote
+from problems.files.cells import first_lines, parse_cells
+from problems.files.text import Text, quote
 
 _DIGITS = 18
 """Of the capacity in units. The sum of two sizes then fits in 64 bits."""

@@ -2,8 +2,8 @@
 
 from problems.binpacking.instance import MAX_ITEMS, TOO_MANY_ITEMS, Instance, too_many
 from problems.binpacking.sizes import Listing, Word
-from problems.cells import first_lines, is_summary
-from problems.table import Table
+from problems.files.cells import first_lines, is_summary
+from problems.files.table import Table
 
 _SIZES = ("size", "sizes", "weight", "weights", "length", "lengths", "volume", "volumes")
 _COUNTS = ("count", "counts", "quantity", "qty", "demand", "copies")

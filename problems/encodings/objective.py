@@ -18,12 +18,17 @@ from problems.errors import UserCodeFailed
 
 _SLICE_SECONDS = 0.1
 """A slice is broken off after this long, however quick the earlier calls were."""
+_MOST_UNTIMED = 1000
+"""Calls of a compiled function between two looks at the clock, which are 1 ms apart at most."""
 
 
 class _Call(Struct):
     function: Any
     argument: np.ndarray
     nans: int = 0
+    check_time: Any
+    untimed: int = 0
+    """Calls that a compiled function may still make before `check_time`."""
 
 
 class Objective:
@@ -36,16 +41,17 @@ class Objective:
         self._deadline = math.inf
         self._error: BaseException | None = None
         self._operators: Operators | None = None
-        if self.is_compiled:
-            self._call = _Call(function=_compiled(function, argument), argument=argument)
-        else:
-            self._call = _Call(function=self._callback(function, argument), argument=argument)
+        self._looked, self._stride = 0.0, 1
+        wrapped = (_compiled if self.is_compiled else self._callback)(function, argument)
+        check_time = ctypes.CFUNCTYPE(ctypes.c_int64)(self._check_time)
+        self._call = _Call(function=wrapped, argument=argument, check_time=check_time)
         self.parts = parts(self._call, evaluate=_direct if self.is_compiled else _call_back)
 
     def during(self, operators: Operators, search: Callable[[], None]) -> int:
         """See `Landscape.during`."""
-        self._operators, self._deadline = operators, time.perf_counter() + _SLICE_SECONDS
-        self._call.nans = 0
+        self._operators, self._looked = operators, time.perf_counter()
+        self._deadline = self._looked + _SLICE_SECONDS
+        self._call.nans, self._call.untimed = 0, self._stride
         try:
             search()
         except Exception as error:
@@ -59,6 +65,20 @@ class Objective:
             raise UserCodeFailed.by(failure, f"at x = {self._call.argument.tolist()}")
         return self._call.nans
 
+    def _break_off(self) -> None:
+        if self._operators is not None:
+            self._operators.pause = True
+
+    def _check_time(self) -> int:
+        """For a compiled function, which cannot read the clock. Returns the calls to the next."""
+        now = time.perf_counter()
+        if now >= self._deadline:
+            self._break_off()
+        in_a_millisecond = int(self._stride * 1e-3 / max(now - self._looked, 1e-9))
+        self._looked = now
+        self._stride = max(1, min(in_a_millisecond, 2 * self._stride, _MOST_UNTIMED))
+        return self._stride
+
     def _callback(self, function: Callable[[np.ndarray], Any], argument: np.ndarray) -> Any:
         fresh, now = argument.copy, time.perf_counter  # Its author may keep or change the array.
 
@@ -70,8 +90,7 @@ class Objective:
                     return value
             except BaseException as error:  # No exception may cross the kernel's frames.
                 self._error, value = error, math.inf
-            if self._operators is not None:
-                self._operators.pause = True
+            self._break_off()
             return value
 
         return ctypes.CFUNCTYPE(ctypes.c_double)(call)
@@ -109,7 +128,11 @@ def _with_any_signature(function: Any) -> Any:
 @kernel
 def _direct(call: _Call, genome: np.ndarray) -> float:
     copy(genome, call.argument)
-    return _ranked(call, float(call.function(call.argument)))
+    value = float(call.function(call.argument))
+    call.untimed -= 1
+    if call.untimed <= 0:
+        call.untimed = call.check_time()
+    return _ranked(call, value)
 
 
 @kernel

@@ -7,8 +7,8 @@ import numpy as np
 from hpc.jit import inline, kernel
 from hpc.rng import Stream, below, normal, uniform
 from hpc.struct import Struct
+from problems.encodings.landscape import Landscape
 from problems.encodings.operators import Parts, assemble, parts, scramble
-from problems.landscape import Landscape
 
 GRID_STEPS = 2000
 """Along a real coordinate, for brute force: the islands paper's 0.005 in a range of 10."""
@@ -29,6 +29,8 @@ class VectorLandscape(Landscape):
     """Genome and solution are the point itself."""
 
     family = kind = "vector"
+    portfolio_mix = "pso,de,tabu,ils"
+    island_mix = "cma,de,cma:population=40,ils,cma,de:rate=0.9,pso,evolution"
     box: Box
 
     def _assemble(self, box: Box, *own: Parts) -> None:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.cells import is_missing, is_number
+from problems.files.cells import is_missing, is_number
+from problems.files.table import format_csv
+from problems.files.text import quote
 from problems.forest.instance import Examples, Instance
 from problems.forest.settings import ForestSettings
 from problems.forest.sheet import Sheet, read_sheet
-from problems.table import format_csv
-from problems.text import quote
 
 _TARGET_NAMES = ("class", "label", "target", "outcome", "y")
 _ID_NAMES = ("", "id", "index")

@@ -21,6 +21,10 @@ class Tuning(VectorLandscape):
 
     summary = "the hyper-parameters as a vector, with one-point crossover"
     kind = "costly vector"
+    portfolio_mix = "pso:population=8,de:population=8,tabu:neighbours=4,ils:patience=8"
+    island_mix = (
+        "cma:population=6,climb:neighbours=1,de:population=6:rate=0.7,evolution:population=6"
+    )
     round_work = 1
 
     def __init__(self, instance: Instance) -> None:

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from problems.errors import unknown
+from problems.files.json_solution import solution_in_json
+from problems.files.text import Text
 from problems.forest.instance import Instance
-from problems.json_solution import solution_in_json
-from problems.text import Text
 
 
 class Parameter(NamedTuple):

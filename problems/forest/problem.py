@@ -8,7 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.extras import SCIKIT_LEARN
-from problems.foreign import Kind, read_expecting
+from problems.files.foreign import Kind, read_expecting
+from problems.files.text import quote
 from problems.forest.datasets import format_training, read_instance
 from problems.forest.generators import GENERATORS
 from problems.forest.instance import Instance
@@ -16,7 +17,6 @@ from problems.forest.parameters import arguments, read_point, violations
 from problems.forest.scoring import cross_validated_error, mistakes
 from problems.forest.settings import ForestSettings
 from problems.problem import Generator, Problem, Verdict
-from problems.text import quote
 from problems.wording import counted
 
 

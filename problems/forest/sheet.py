@@ -7,11 +7,11 @@ from unicodedata import normalize
 
 import numpy as np
 
-from problems.cells import is_missing, is_number
 from problems.errors import InputError, unknown
-from problems.foreign import read_expecting
-from problems.table import Row, Table, read_table, restore
-from problems.text import Text, format_bytes, quote
+from problems.files.cells import is_missing, is_number
+from problems.files.foreign import read_expecting
+from problems.files.table import Row, Table, read_table, restore
+from problems.files.text import Text, format_bytes, quote
 
 MAX_CELLS = 50_000_000
 _CELL_BYTES = 100

@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
+from problems.encodings.landscape import Landscape
 from problems.encodings.operators import assemble, parts
 from problems.encodings.permutations import orders_of, partially_matched, permutation_parts
 from problems.irp.checker import trips_by_vehicle
 from problems.irp.instance import Instance
 from problems.irp.pricing import ends_vehicle, evaluate, network_of
-from problems.landscape import Landscape
 
 _SAMPLE_PLACES = 6
 
@@ -19,6 +19,8 @@ class Strings(Landscape):
     summary = "the paper's: a string of the sales points, cut into vehicles and trips by markers"
     family = "permutation"
     kind = "routes"
+    portfolio_mix = "ruin,annealing,memetic,ils"
+    island_mix = "ruin"
 
     def __init__(self, instance: Instance) -> None:
         self.network = network = network_of(instance)

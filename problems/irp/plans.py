@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from problems.foreign import Kind, read_expecting
+from problems.files.foreign import Kind, read_expecting
+from problems.files.json_solution import solution_in_json
+from problems.files.table import format_csv, read_table
+from problems.files.text import Text, plain_suffix
 from problems.irp.checker import Costs, Trips, cycle_of, trips_by_vehicle
 from problems.irp.instance import Instance
-from problems.json_solution import solution_in_json
-from problems.table import format_csv, read_table
-from problems.text import Text, plain_suffix
 from problems.wording import and_more
 
 _VEHICLES_ON_SCREEN, _TRIPS_WIDTH = 40, 70

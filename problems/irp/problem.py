@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.errors import InputError
-from problems.foreign import read_expecting
+from problems.files.foreign import read_expecting
+from problems.files.table import read_table
 from problems.irp.checker import check_plan, trips_by_vehicle
 from problems.irp.fleet import why_unservable
 from problems.irp.generators import GENERATORS
@@ -17,7 +18,6 @@ from problems.irp.scenarios import assess_plan
 from problems.irp.settings import IrpSettings
 from problems.irp.tables import format_instance, read_instance
 from problems.problem import Generator, Problem, Verdict
-from problems.table import read_table
 from problems.wording import counted
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from problems.cells import is_summary
+from problems.files.cells import is_summary
+from problems.files.table import Row, Table, format_csv, restore
+from problems.files.text import plain_numbers, quote
 from problems.irp.instance import LARGEST, MAX_POINTS, SMALLEST, TOO_MANY_POINTS, Instance
 from problems.irp.settings import FLEET, POINT_COSTS
-from problems.table import Row, Table, format_csv, restore
-from problems.text import plain_numbers, quote
 
 _NAME_LENGTH = 80
 _TITLES = {

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from problems.files.text import plain_numbers
 from problems.lotsizing.checker import costs, stocks
 from problems.lotsizing.instance import Instance
-from problems.text import plain_numbers
 from problems.wording import and_more
 
 TITLES = ("period", "demand", "returns", "manufacture", "remanufacture")

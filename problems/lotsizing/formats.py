@@ -6,13 +6,13 @@ from itertools import islice
 
 import numpy as np
 
-from problems.cells import first_lines, is_number, parse_cells
+from problems.files.cells import first_lines, is_number, parse_cells
+from problems.files.table import Row, Table, format_csv, read_table
+from problems.files.text import Text, format_bytes, plain_numbers, quote
 from problems.lotsizing.instance import Instance
 from problems.lotsizing.limits import MAX_PERIODS, TOO_MANY_PERIODS, refuse_out_of_range
 from problems.lotsizing.periods import read_periods
 from problems.lotsizing.settings import COSTS
-from problems.table import Row, Table, format_csv, read_table
-from problems.text import Text, format_bytes, plain_numbers, quote
 
 _LAYOUT = "T K_R K_M h_R h_M, then T demands and T returns"
 _HEAD = 1 + len(COSTS)

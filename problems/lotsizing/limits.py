@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from problems.text import Text
+from problems.files.text import Text
 
 MAX_PERIODS = 10_000
 MAX_VALUE = 10**12

@@ -11,8 +11,8 @@ import numpy as np
 from hpc.jit import inline, kernel, routine
 from hpc.rng import Stream, below
 from problems.encodings.bits import bit_parts
+from problems.encodings.landscape import EVOLUTION, Landscape
 from problems.encodings.operators import assemble, parts
-from problems.landscape import Landscape
 from problems.lotsizing.instance import MANUFACTURE, REMANUFACTURE, Instance
 from problems.lotsizing.plant import Plant, cost_of_plan, plant_of
 
@@ -21,6 +21,7 @@ class Patterns(Landscape):
     summary = "which periods have set-ups; the best quantities for them are worked out"
     family = "bits"
     kind = "set-up pattern"
+    portfolio_mix = island_mix = f"{EVOLUTION},ils,annealing,tabu"
 
     def __init__(self, instance: Instance) -> None:
         self._plant = plant_of(instance)

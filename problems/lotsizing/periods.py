@@ -5,9 +5,9 @@ from itertools import islice
 
 import numpy as np
 
-from problems.cells import is_number, is_summary
+from problems.files.cells import is_number, is_summary
+from problems.files.table import Row, Table
 from problems.lotsizing.limits import MAX_PERIODS, TOO_MANY_PERIODS
-from problems.table import Row, Table
 
 
 def read_periods(table: Table, names: Sequence[Sequence[str]]) -> tuple[list[Row], np.ndarray]:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from problems.foreign import Kind, read_expecting
-from problems.json_solution import solution_in_json
+from problems.files.foreign import Kind, read_expecting
+from problems.files.json_solution import solution_in_json
+from problems.files.table import format_csv, read_table
+from problems.files.text import Text, plain_suffix
 from problems.lotsizing.display import SPLIT_HEADING, format_table, plan_rows
 from problems.lotsizing.instance import Instance
 from problems.lotsizing.periods import read_periods
-from problems.table import format_csv, read_table
-from problems.text import Text, plain_suffix
 
 _KEYS = ("manufacture", "remanufacture")
 _TITLES = [(key, f"{key}d", f"{key[:-1]}ing") for key in _KEYS]

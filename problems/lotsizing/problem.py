@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from problems.errors import InputError
-from problems.foreign import read_expecting
+from problems.files.foreign import read_expecting
+from problems.files.text import plain_suffix
 from problems.lotsizing.checker import check_plan
 from problems.lotsizing.display import format_table
 from problems.lotsizing.formats import format_by_period, format_plain, read_instance
@@ -16,7 +17,6 @@ from problems.lotsizing.instance import Instance
 from problems.lotsizing.plans import format_plan, plan_to_json, read_plan
 from problems.lotsizing.settings import COSTS, LotSizingSettings
 from problems.problem import Generator, Problem, Verdict
-from problems.text import plain_suffix
 from problems.wording import counted
 
 _PERIODS_ON_SCREEN = 60

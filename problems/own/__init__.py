@@ -1,1 +1,1 @@
-"""The user's own problem, and the code that users bring."""
+"""The user's own problem."""

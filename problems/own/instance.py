@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from problems.errors import InputError
-from problems.own.code import PROBLEM, named
 from problems.own.definition import Bits, Box, Problem
+from problems.usercode.loading import PROBLEM, named
 
 
 @dataclass(frozen=True, eq=False)

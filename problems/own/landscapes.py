@@ -8,11 +8,11 @@ import numpy as np
 
 from hpc.jit import kernel
 from problems.encodings.bits import bit_parts
+from problems.encodings.landscape import Landscape
 from problems.encodings.objective import Objective
 from problems.encodings.operators import assemble
 from problems.encodings.permutations import orders_of, permutation_parts
 from problems.encodings.vectors import Box, VectorLandscape
-from problems.landscape import Landscape
 from problems.own.instance import Instance, definition
 
 
@@ -27,7 +27,7 @@ class _Own(Landscape):
         self.size, self._dtype = len(instance.low), instance.dtype
         self._objective = Objective(function, self.size, instance.dtype)
         self.round_work = 1 + (1_000_000 if compiled else 50_000) // (40 + self.size)
-        self.is_black_box, self.may_be_slow = not compiled, compiled
+        self.is_black_box = not compiled
 
     @classmethod
     def sample(cls, instance: Instance) -> Instance:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from problems.errors import InputError, UserCodeFailed
-from problems.json_solution import solution_in_json
+from problems.files.json_solution import solution_in_json
+from problems.files.text import plain_suffix, read_text
 from problems.own.instance import Instance, definition, instance_of
 from problems.problem import Problem, Verdict
-from problems.text import plain_suffix, read_text
 from problems.wording import and_more
 
 _SHOWN = 40

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from problems.files.text import Text, quote
 from problems.sat.instance import Formula, all_hard
 from problems.sat.limits import MAX_COST, MAX_VARIABLES, refuse_large
 from problems.sat.words import HARD, LONG, Words, read_words, without_comments
-from problems.text import Text, quote
 
 _CNF, _WCNF = "`p cnf VARIABLES CLAUSES`", "`p wcnf VARIABLES CLAUSES [TOP]`"
 

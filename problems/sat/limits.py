@@ -1,7 +1,7 @@
 """How large a formula may be."""
 
 from problems.errors import InputError
-from problems.text import format_bytes
+from problems.files.text import format_bytes
 
 MAX_VARIABLES = 20_000_000
 MAX_CLAUSES = 50_000_000

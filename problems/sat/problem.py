@@ -8,7 +8,8 @@ from typing import ClassVar
 import numpy as np
 
 from problems.errors import InputError
-from problems.foreign import Kind, read_expecting
+from problems.files.foreign import Kind, read_expecting
+from problems.files.text import plain_suffix
 from problems.problem import Generator, Problem, Verdict
 from problems.sat.checker import check_assignment
 from problems.sat.formats import format_formula, read_formula
@@ -16,7 +17,6 @@ from problems.sat.generators import GENERATORS
 from problems.sat.instance import Formula
 from problems.sat.settings import MaxSatSettings, SatSettings
 from problems.sat.solutions import bit_line, display_assignment, literal_lines, read_assignment
-from problems.text import plain_suffix
 from problems.wording import counted
 
 

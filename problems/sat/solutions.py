@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from problems.foreign import Kind, read_expecting
-from problems.json_solution import solution_in_json
+from problems.files.foreign import Kind, read_expecting
+from problems.files.json_solution import solution_in_json
+from problems.files.text import Text
 from problems.sat.instance import Formula, signed, truth_values
 from problems.sat.words import without_comments
-from problems.text import Text
 from problems.wording import and_more
 
 _LITERALS_ON_A_LINE = 10

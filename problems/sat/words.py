@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.text import Text, quote
+from problems.files.text import Text, quote
 
 # Two values that no word of up to 18 digits has.
 HARD = -(10**18)

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from problems.text import Text
+from problems.files.text import Text
 
 
 def read_fixed_edges(section: Text, size: int, first_id: int, symmetric: bool) -> np.ndarray:

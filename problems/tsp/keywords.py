@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from problems.errors import unknown
-from problems.text import Text, quote
+from problems.files.text import Text, quote
 
 _KEYS = "NAME|TYPE|COMMENT|DIMENSION|EDGE_WEIGHT_TYPE|EDGE_WEIGHT_FORMAT|DISPLAY_DATA_TYPE|EOF"
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII

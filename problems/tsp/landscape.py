@@ -7,9 +7,9 @@ import numpy as np
 from hpc.jit import inline, kernel, routine
 from hpc.rng import Stream, below
 from hpc.struct import Struct
+from problems.encodings.landscape import Landscape
 from problems.encodings.operators import assemble, parts, scramble
 from problems.encodings.permutations import one_point, orders_of, permutation_parts, rotate
-from problems.landscape import Landscape
 from problems.tsp.distance import DIRECTED, Space, distance, distances, space_of
 from problems.tsp.generators import SAMPLE
 from problems.tsp.instance import EXPLICIT, UNROUNDED, Instance
@@ -37,6 +37,8 @@ class Roads(Struct):
 class Tours(Landscape):
     summary = "the order of the cities, with 2-opt moves"
     family, kind = "permutation", "tour"
+    portfolio_mix = "clk,annealing,tabu,ils"
+    island_mix = "clk,annealing,clk,ils"
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.size = instance, instance.size

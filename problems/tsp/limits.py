@@ -3,7 +3,7 @@
 import numpy as np
 
 from problems.errors import InputError
-from problems.text import format_bytes
+from problems.files.text import format_bytes
 from problems.tsp.instance import EXPLICIT, Instance
 
 MAX_CITIES = 10_000_000

@@ -8,9 +8,9 @@ from typing import ClassVar
 import numpy as np
 
 from problems.errors import InputError
-from problems.foreign import Kind, read_expecting
+from problems.files.foreign import Kind, read_expecting
+from problems.files.text import is_whole, plain_suffix
 from problems.problem import Generator, Problem, Verdict
-from problems.text import is_whole, plain_suffix
 from problems.tsp.checker import check_tour
 from problems.tsp.generators import clustered, uniform
 from problems.tsp.instance import EXACT, EXPLICIT, SPHERE, UNROUNDED, Instance

@@ -4,11 +4,11 @@ from itertools import chain
 
 import numpy as np
 
-from problems.cells import is_summary
 from problems.errors import InputError
-from problems.matrix import Matrix, format_matrix, narrow, read_matrix
-from problems.table import Table, format_csv, read_table
-from problems.text import Text, is_whole, plain_numbers
+from problems.files.cells import is_summary
+from problems.files.matrix import Matrix, format_matrix, narrow, read_matrix
+from problems.files.table import Table, format_csv, read_table
+from problems.files.text import Text, is_whole, plain_numbers
 from problems.tsp.instance import EXACT, EXPLICIT, SPHERE, Instance
 from problems.tsp.limits import refuse_many_cities
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from problems.foreign import Kind, read_expecting
-from problems.json_solution import solution_in_json
-from problems.table import format_csv, read_table
-from problems.text import Text, plain_suffix
+from problems.files.foreign import Kind, read_expecting
+from problems.files.json_solution import solution_in_json
+from problems.files.table import format_csv, read_table
+from problems.files.text import Text, plain_suffix
 from problems.tsp.instance import Instance
 from problems.tsp.keywords import format_name, is_tsplib, read_keywords
 

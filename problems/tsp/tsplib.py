@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from problems.matrix import first_negative, narrow, refuse_large_matrix
-from problems.text import Text, plain_numbers
+from problems.files.matrix import first_negative, narrow, refuse_large_matrix
+from problems.files.text import Text, plain_numbers
 from problems.tsp.fixed_edges import read_fixed_edges
 from problems.tsp.instance import EXACT, EXPLICIT, METRICS_2D, METRICS_3D, SPHERE, Instance
 from problems.tsp.keywords import Keywords, format_name, read_keywords

@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from problems.table import Row, Table, format_csv, read_table, restore
-from problems.text import Text, quote
+from problems.files.table import Row, Table, format_csv, read_table, restore
+from problems.files.text import Text, quote
 from problems.ttp.games import Game, list_games, place_games
 from problems.ttp.instance import League
 from problems.ttp.names import labels, spelling

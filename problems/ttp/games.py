@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from problems.text import Text
+from problems.files.text import Text
 from problems.ttp.instance import League
 from problems.ttp.names import labels
 

@@ -5,8 +5,8 @@ from typing import Any, NoReturn
 from xml.parsers import expat
 
 from problems.errors import InputError
-from problems.foreign import Kind
-from problems.text import Text, format_bytes, quote
+from problems.files.foreign import Kind
+from problems.files.text import Text, format_bytes, quote
 
 # Twenty times the largest league, and still quick to parse.
 _MAX_CHARACTERS = 2**23

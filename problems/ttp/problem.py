@@ -7,9 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from problems.foreign import Kind, read_expecting
+from problems.files.foreign import Kind, read_expecting
+from problems.files.text import plain_suffix
 from problems.problem import Generator, Problem, Verdict
-from problems.text import plain_suffix
 from problems.ttp.checker import check_schedule
 from problems.ttp.display import display_schedule
 from problems.ttp.generators import GENERATORS

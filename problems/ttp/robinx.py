@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from problems.text import Text
+from problems.files.text import Text
 from problems.ttp import robinx_rules
 from problems.ttp.instance import League
 from problems.ttp.limits import refuse_unfit_size

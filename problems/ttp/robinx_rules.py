@@ -1,6 +1,6 @@
 """The rules in a RobinX instance. What is not the travelling tournament's is refused."""
 
-from problems.text import quote
+from problems.files.text import quote
 from problems.ttp.markup import Element
 
 _ALLOWED = {

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from problems.foreign import Kind, read_expecting
-from problems.json_solution import solution_in_json
-from problems.table import read_table
-from problems.text import Text, plain_suffix
+from problems.files.foreign import Kind, read_expecting
+from problems.files.json_solution import solution_in_json
+from problems.files.table import read_table
+from problems.files.text import Text, plain_suffix
 from problems.ttp.fixtures import find_fixtures, format_fixtures, read_fixtures
 from problems.ttp.games import Game, place_games
 from problems.ttp.instance import League

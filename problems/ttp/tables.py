@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from problems.matrix import Matrix, read_matrix
-from problems.table import format_csv, read_table
-from problems.text import Text
+from problems.files.matrix import Matrix, read_matrix
+from problems.files.table import format_csv, read_table
+from problems.files.text import Text
 from problems.ttp.instance import MAX_TEAMS, League
 from problems.ttp.limits import refuse_unfit_size
 from problems.ttp.names import labels, team_names

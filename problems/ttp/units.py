@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from problems.text import Text
+from problems.files.text import Text
 from problems.ttp.instance import MAX_DISTANCE
 
 MAX_DECIMALS = 15

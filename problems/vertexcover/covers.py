@@ -6,8 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from problems.encodings.bits import bit_parts
+from problems.encodings.landscape import Landscape
 from problems.encodings.operators import assemble, parts
-from problems.landscape import Landscape
 from problems.vertexcover.genomes import evaluate, randomise, ternary
 from problems.vertexcover.graph import graph_of
 from problems.vertexcover.greedy import greedy_cover
@@ -19,6 +19,8 @@ class Covers(Landscape):
     summary = "minimal covers; as in the paper, a move removes five vertices and a mutation three"
     family = "bits"
     kind = "cover"
+    portfolio_mix = "weighting,annealing,tabu,ils"
+    island_mix = "weighting,weighting,weighting,annealing"
     moved: ClassVar[int] = 5
     mutated: ClassVar[int] = 3
 

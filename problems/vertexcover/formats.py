@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from problems.errors import InputError
-from problems.text import Text, quote
+from problems.files.text import Text, quote
 from problems.vertexcover.instance import Instance, instance_of
 from problems.vertexcover.limits import refuse_large
 

@@ -1,7 +1,7 @@
 """How large a graph may be."""
 
 from problems.errors import InputError
-from problems.text import format_bytes
+from problems.files.text import format_bytes
 
 MAX_VERTICES = 20_000_000
 MAX_EDGES = 50_000_000

@@ -7,9 +7,9 @@ from typing import ClassVar
 import numpy as np
 
 from problems.errors import InputError
-from problems.foreign import Kind, read_expecting
+from problems.files.foreign import Kind, read_expecting
+from problems.files.text import plain_suffix
 from problems.problem import Generator, Problem, Verdict
-from problems.text import plain_suffix
 from problems.vertexcover.checker import check_cover
 from problems.vertexcover.formats import format_graph, read_graph
 from problems.vertexcover.generators import GENERATORS

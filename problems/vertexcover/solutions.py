@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from problems.foreign import Kind, read_expecting
-from problems.json_solution import solution_in_json
-from problems.text import Text, plain_suffix, quote
+from problems.files.foreign import Kind, read_expecting
+from problems.files.json_solution import solution_in_json
+from problems.files.text import Text, plain_suffix, quote
 from problems.vertexcover.formats import split_header, without_comments
 from problems.vertexcover.instance import Instance
 from problems.wording import and_more

@@ -8,12 +8,12 @@ from typing import Annotated
 from typer import Argument
 
 from problems.errors import unknown
-from problems.own.code import is_code
 from problems.registry import OWN, PROBLEMS, find_problem
 from problems.settings import Setting, settings_of
+from problems.usercode.loading import is_code
 from skerry.cli.text import columns, emit
-from solvers.methods.registry import ALIASES, METHODS, find_method
-from solvers.registry import SOLVERS, find_solver, solvers_for
+from solvers.general.methods.registry import ALIASES, METHODS, find_method
+from solvers.registry import SOLVERS, find_solver, problems_of, solvers_for
 
 
 def list_names(
@@ -36,7 +36,7 @@ def list_names(
 
 
 def _sat_methods() -> tuple[str, ...]:
-    from solvers.relink.state import METHODS
+    from solvers.sat.state import METHODS
 
     return METHODS
 
@@ -56,7 +56,7 @@ def _overview() -> list[str]:
 
 
 def _served(solver: str) -> str:
-    problems = SOLVERS[solver].problems
+    problems = problems_of(solver)
     return ", ".join(problems) if len(problems) < 4 else "most"
 
 
@@ -75,7 +75,7 @@ def _about_problem(name: str) -> list[str]:
 
 def _about_solver(name: str) -> list[str]:
     solver = find_solver(name)
-    problems = ", ".join(SOLVERS[name].problems)
+    problems = ", ".join(problems_of(name))
     return [
         f"{name}: {solver.summary}\nSolves {problems}. --work counts {solver.unit}.",
         _settings(solver.settings_type),

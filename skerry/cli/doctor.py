@@ -12,7 +12,7 @@ import typer
 from hpc.cache import cache_folder
 from hpc.diagnosis import installed_library, ping_pong
 from hpc.launch import launcher
-from jobs.provenance import version
+from jobs.run.provenance import version
 from problems.wording import counted
 from skerry.cli.context import Launch
 from skerry.cli.text import columns, emit

@@ -25,8 +25,8 @@ def check(
     as_json: options.Json = False,
 ) -> int:
     """Recompute a solution's cost. Exits with 1 if it breaks a rule."""
-    from jobs.own_code import load_all
-    from problems.own.code import PROBLEM, is_code, naming
+    from jobs.run.own_code import load_all
+    from problems.usercode.loading import PROBLEM, is_code, naming
 
     if solution is None and not is_code(problem):
         raise InputError("check needs a problem, an instance and a solution")

@@ -9,7 +9,7 @@ import typer
 
 from hpc import signals
 from hpc.launch import LaunchError, connect, finalize, launcher
-from hpc.together import set_up_still_runs
+from hpc.spmd import set_up_still_runs
 from problems.errors import InputError, UserCodeFailed
 from skerry.cli.app import PARALLEL_COMMANDS, app
 from skerry.cli.context import Launch, Status

@@ -4,7 +4,7 @@ import math
 import sys
 
 from jobs.config import Config
-from jobs.observer import Observer
+from jobs.run.observer import Observer
 from problems.wording import counted
 from skerry.cli.text import number, say
 

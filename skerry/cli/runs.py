@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from hpc.together import on_root
+from hpc.spmd import on_root
 from jobs.config import DEFAULT_CHECKPOINT_SECONDS, DEFAULT_SEED, Config
 from problems.errors import InputError
 from skerry.cli import options
@@ -23,7 +23,7 @@ from skerry.cli.writing import (
 if TYPE_CHECKING:
     from jobs.job import Job
     from jobs.result import Result
-    from jobs.run import Runner
+    from jobs.run.runner import Runner
 
 _CHECKPOINTS = Option(
     "--checkpoint-every", metavar="SECONDS", help="Time between checkpoints; 0 for none."
@@ -118,7 +118,7 @@ def resume(
 
     --time and --work are new totals; without them, what is left of the old ones is used.
     """
-    from jobs.own_code import keyed
+    from jobs.run.own_code import keyed
 
     launch: Launch = context.obj
     on_root(launch.transport, lambda: _check_export(path, solution))
@@ -143,7 +143,7 @@ def show(
 
 
 def _runner(launch: Launch) -> "Runner":
-    from jobs.run import Runner
+    from jobs.run.runner import Runner
 
     return Runner(launch.transport, terminal_observer(), launch.started)
 

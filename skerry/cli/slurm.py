@@ -160,11 +160,11 @@ def _check_study(parsed: dict[str, Any], ranks: int) -> None:
 def _check_before_queueing(parsed: dict[str, Any], ranks: int, is_one_run: bool) -> None:
     """A typing error should not wait hours in the queue to be found."""
     import skerry
-    from jobs.job import new_job
-    from jobs.own_code import load_all, references_in
-    from jobs.resuming import CHANGEABLE, extended
-    from jobs.run import refuse_unless_same
-    from problems.own.code import naming
+    from jobs.run.own_code import load_all, references_in
+    from jobs.run.resume import CHANGEABLE, extended
+    from jobs.run.runner import refuse_unless_same
+    from jobs.run.specify import new_job
+    from problems.usercode.loading import naming
 
     out, solution, start, path = (
         parsed.get(key) and Path(parsed[key]) for key in ("out", "solution", "start", "path")

@@ -14,7 +14,7 @@ from typer import Argument, Option
 
 from hpc.launch import launcher
 from hpc.signals import stop_requested
-from hpc.together import on_root
+from hpc.spmd import on_root
 from problems.errors import InputError
 from problems.wording import counted
 from skerry.cli.context import Launch, Status

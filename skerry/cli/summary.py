@@ -4,9 +4,9 @@ import json
 import shlex
 
 from jobs.job import Job
-from jobs.own_code import references_in
 from jobs.result import UNFINISHED, Result
-from problems.own.code import PROBLEM
+from jobs.run.own_code import references_in
+from problems.usercode.loading import PROBLEM
 from problems.wording import counted
 from skerry.cli.text import columns, number
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import skerry
+from hpc.context import WorkerContext
 from hpc.launch import connect
-from hpc.seat import Seat
 from jobs.study.folder import Folder
 from jobs.study.group import work_through
 from jobs.study.plan import plan_study
@@ -43,17 +43,17 @@ solvers = [{ name = "portfolio", settings = { methods = "ils" } }]
 
 def stopped_run(solver, out):
     problem, instance, work, turns, settings = RUNS[solver]
-    take_turn, taken = Seat.take_turn, []
+    take_turn, taken = WorkerContext.take_turn, []
 
-    def stop_in_time(seat, turn):
-        take_turn(seat, turn)
+    def stop_in_time(context, turn):
+        take_turn(context, turn)
         taken.append(turn)
         if len(taken) == turns:
             signal.raise_signal(signal.SIGTERM)
 
     limits = {"workers": 2, "work": work, "deterministic": True}
     with pytest.MonkeyPatch.context() as patch, pytest.raises(skerry.Stopped):  # noqa: PT012
-        patch.setattr(Seat, "take_turn", stop_in_time)
+        patch.setattr(WorkerContext, "take_turn", stop_in_time)
         skerry.solve(problem, instance, solver=solver, settings=settings, out=out, **limits)
 
 

@@ -13,7 +13,7 @@ from hpc import signals
 from hpc.engine import Plan, rank_of
 from hpc.launch import connect
 from hpc.shared import SharedArray, compute_shared
-from hpc.together import on_all, on_root
+from hpc.spmd import on_all, on_root
 from hpc.transport import LocalTransport
 from tests.hpc.toys import Clerk, Countdown, Customer, Gossip, Quiet, all_records, drive
 from tests.processes import OVER_THE_NETWORK, ROOT, is_open_mpi, run

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
+from hpc.context import Record, WorkerContext
 from hpc.engine import Engine, rank_of
-from hpc.seat import Record, Seat
 from hpc.worker import Worker
 
 
@@ -89,12 +89,12 @@ class Quiet:
 
 def drive(transport, workers, plan, supervisor=None, records=()):
     """Run the engine; return the stop reason, and the records of all ranks by worker."""
-    seats = [
-        Seat(worker, records[index] if records else Record(index), log_capacity=1000)
+    contexts = [
+        WorkerContext(worker, records[index] if records else Record(index), log_capacity=1000)
         for index, worker in enumerate(workers)
         if rank_of(index, plan.workers, transport.size) == transport.rank
     ]
-    engine = Engine(transport, seats, plan)
+    engine = Engine(transport, contexts, plan)
     reason = engine.run(supervisor or Quiet())
     return reason, all_records(transport, engine)
 

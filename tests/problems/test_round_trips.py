@@ -7,11 +7,11 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from problems.binpacking.instance import Instance as Items
+from problems.files.table import format_csv
 from problems.irp.instance import Instance as Region
 from problems.lotsizing.instance import Instance as Horizon
 from problems.registry import find_problem
 from problems.sat.instance import Formula, signed
-from problems.table import format_csv
 from problems.ttp.instance import League
 from problems.vertexcover.instance import instance_of
 from tests.problems.samples import SOLUTIONS, fields, read

@@ -105,7 +105,7 @@ def test_bad_input_is_reported_once_on_many_ranks(command, message, tmp_path):
 
 
 BREAK = """
-import os, hpc.engine, hpc.mpi, hpc.seat, skerry.__main__
+import os, hpc.engine, hpc.mpi, hpc.context, skerry.__main__
 def broken(*arguments):
     raise OverflowError("the planted fault")
 if os.environ.get("PMI_RANK", os.environ.get("OMPI_COMM_WORLD_RANK")) in {ranks}:
@@ -118,7 +118,9 @@ skerry.__main__.main()
 
 @pytest.mark.launches
 @pytest.mark.parametrize("ranks", [["2"], ["0", "1", "2"]], ids=["one rank", "all ranks"])
-@pytest.mark.parametrize("where", ["hpc.seat.Seat.take_turn", "hpc.engine.Engine._deliver"])
+@pytest.mark.parametrize(
+    "where", ["hpc.context.WorkerContext.take_turn", "hpc.engine.Engine._deliver"]
+)
 def test_an_exception_ends_the_whole_job_with_one_traceback(ranks, where, tmp_path):
     program = BREAK.format(ranks=ranks, where=where)
     solve = ("solve", "tsp", "uniform:200", "--time", 3600)

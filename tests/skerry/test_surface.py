@@ -11,10 +11,10 @@ from problems.registry import PROBLEMS, find_problem
 from problems.settings import settings_of
 from skerry.cli.app import app
 from slurm.profile import Profile
-from solvers.islands.planners import Table
-from solvers.methods.own import Space
-from solvers.methods.registry import ALIASES, METHODS, find_method
-from solvers.registry import SOLVERS, find_solver
+from solvers.general.islands.planners import Table
+from solvers.general.methods.own import Space
+from solvers.general.methods.registry import ALIASES, METHODS, find_method
+from solvers.registry import SOLVERS, find_solver, problems_of
 
 PINNED = Path(__file__).with_name("surface.txt")
 
@@ -62,9 +62,9 @@ def catalogue():
         yield from (f"problem {name} {family}:" for family in problem.generators)
         encodings = getattr(problem.instance_type, "landscapes", ())
         yield from (f"problem {name} encoding={each}" for each in encodings)
-    for name, entry in SOLVERS.items():
+    for name in SOLVERS:
         yield from settings(f"solver {name}", find_solver(name).settings_type)
-        yield from (f"solver {name} for {problem}" for problem in entry.problems)
+        yield from (f"solver {name} for {problem}" for problem in problems_of(name))
     for name in METHODS:
         yield from settings(f"method {name}", find_method(name).settings_type)
     yield from (f"method {name} as {alias}" for alias, name in ALIASES.items() if alias != name)

@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 
 import skerry
+from hpc.context import WorkerContext
 from hpc.memory import Node
-from hpc.seat import Seat
 from jobs.config import Config
-from jobs.job import new_job
-from jobs.observer import Observer
-from jobs.own_code import load_all
-from problems.own.code import naming
+from jobs.result import timed_seconds
+from jobs.run.observer import Observer
+from jobs.run.own_code import load_all
+from jobs.run.specify import new_job
 from problems.registry import OWN
-from solvers.registry import SOLVERS
+from problems.usercode.loading import naming
+from solvers.registry import SOLVERS, problems_of
 from tests.processes import ROOT, skerry_json
 
 OWN_PROBLEM = f"{ROOT}/examples/spring.py:problem"
@@ -73,8 +74,8 @@ CASES = [
         id="-".join(map(str, (problem, solver, *settings.values()))),
         marks=[pytest.mark.slow] * bool(settings or problem not in COVERING.get(solver, [problem])),
     )
-    for solver, entry in SOLVERS.items()
-    for problem in entry.problems
+    for solver in SOLVERS
+    for problem in problems_of(solver)
     for settings in [{}, *VARIANTS.get((solver, problem), [])]
 ]
 
@@ -123,7 +124,7 @@ def history(result):
 
 
 def seconds(result):
-    return result.seconds["setup"] + result.seconds["search"]
+    return timed_seconds(result.seconds)
 
 
 @pytest.fixture(scope="module", params=CASES)
@@ -150,15 +151,15 @@ def test_the_ranks_make_no_difference(case, ranks, tmp_path, request):
 
 
 def test_stopping_and_resuming_make_no_difference(case, monkeypatch, tmp_path):
-    take_turn, turns = Seat.take_turn, []
+    take_turn, turns = WorkerContext.take_turn, []
 
-    def signal_now_and_then(seat, *arguments):
-        take_turn(seat, *arguments)
-        turns.append(seat.index)
+    def signal_now_and_then(context, *arguments):
+        take_turn(context, *arguments)
+        turns.append(context.index)
         if len(turns) in STOPS:
             signal.raise_signal(signal.SIGTERM)
 
-    monkeypatch.setattr(Seat, "take_turn", signal_now_and_then)
+    monkeypatch.setattr(WorkerContext, "take_turn", signal_now_and_then)
     with pytest.raises(skerry.Stopped):
         case.solve(out=tmp_path / "run.h5")
     result = None

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import skerry
-from problems.own.code import code_of, has_changed
-from solvers.methods.own import own_settings
-from solvers.methods.worker import MethodWorker
+from problems.usercode.loading import code_of, has_changed
+from solvers.general.methods.own import own_settings
+from solvers.general.methods.worker import MethodWorker
 from tests import processes
 from tests.processes import ROOT, skerry_json
 
@@ -118,7 +118,8 @@ def test_a_deterministic_round_of_a_numba_objective_is_cut_into_slices(monkeypat
     def solve(slice_seconds):
         done, step = [], MethodWorker.step
         with monkeypatch.context() as patch:
-            patch.setattr("hpc.seat.SLICE_SECONDS", slice_seconds)
+            patch.setattr("problems.encodings.objective._SLICE_SECONDS", slice_seconds)
+            patch.setattr("problems.encodings.objective._MOST_UNTIMED", 2)
             patch.setattr(MethodWorker, "step", lambda *a: done.append(step(*a)) or done[-1])
             settings, limits = {"methods": "de,ils"}, {"workers": 2, "work": 500}
             result = skerry.solve(problem, settings=settings, deterministic=True, **limits)

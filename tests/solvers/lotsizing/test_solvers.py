@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import skerry
+from hpc.context import WorkerContext
 from hpc.engine import Engine
-from hpc.seat import Seat
 from hpc.worker import Turn
 from problems.errors import InputError
 from problems.lotsizing.checker import check_plan
@@ -120,14 +120,14 @@ def test_a_child_process_gives_the_same_plan(monkeypatch):
 
 
 def test_a_signal_during_a_long_call_leaves_a_plan(monkeypatch, tmp_path):
-    take_turn = Seat.take_turn
+    take_turn = WorkerContext.take_turn
 
-    def signal_once_highs_runs(seat, *arguments):
-        take_turn(seat, *arguments)
-        if seat.worker._child:
+    def signal_once_highs_runs(context, *arguments):
+        take_turn(context, *arguments)
+        if context.worker._child:
             signal.raise_signal(signal.SIGTERM)
 
-    monkeypatch.setattr(Seat, "take_turn", signal_once_highs_runs)
+    monkeypatch.setattr(WorkerContext, "take_turn", signal_once_highs_runs)
     with pytest.raises(skerry.Stopped):
         skerry.solve("lotsizing", "design:150", solver="exact", out=tmp_path / "run.h5")
     heuristic = finished(SilverMealWorker, design(150, None))

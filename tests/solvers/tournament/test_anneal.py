@@ -6,11 +6,11 @@ from hpc.rng import stream
 from hpc.worker import Message, Turn
 from problems.ttp.problem import Ttp
 from problems.ttp.schedule import solution_of
-from solvers.anneal.annealer import Cooling
-from solvers.anneal.settings import AnnealSettings
-from solvers.anneal.solver import Anneal
-from solvers.anneal.workers import Referee
 from solvers.solver import Budget
+from solvers.tournament.anneal.settings import AnnealSettings
+from solvers.tournament.anneal.solver import Anneal
+from solvers.tournament.anneal.workers import Referee
+from solvers.tournament.core.annealer import Cooling
 
 
 def league(teams):

@@ -5,12 +5,12 @@ import skerry
 from hpc.shared import compute_shared
 from hpc.transport import LocalTransport
 from problems.ttp.problem import Ttp
-from solvers.beam.beam import Beam, noise_quantiles
-from solvers.beam.pacing import Pacer
-from solvers.beam.settings import BeamSettings
-from solvers.beam.solver import BeamSearch
-from solvers.beam.states import Season
-from solvers.beam.wide import global_cutoff, histogram_of
+from solvers.tournament.beam.beam import Beam, noise_quantiles
+from solvers.tournament.beam.pacing import Pacer
+from solvers.tournament.beam.settings import BeamSettings
+from solvers.tournament.beam.solver import BeamSearch
+from solvers.tournament.beam.states import Season
+from solvers.tournament.beam.wide import global_cutoff, histogram_of
 from tests import processes
 
 PLAIN = {"noise": 0, "order": "lexicographic", "break_symmetry": False, "polish": False}

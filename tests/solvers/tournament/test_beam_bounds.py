@@ -10,12 +10,12 @@ from hpc.jit import kernel
 from hpc.shared import compute_shared
 from hpc.transport import LocalTransport
 from problems.ttp.instance import League
-from solvers.beam import team as packed
-from solvers.beam.bounds import team_bound
-from solvers.beam.settings import BeamSettings
-from solvers.beam.solver import BeamSearch
-from solvers.beam.states import Season, new_layer, remaining_travel, replay
-from solvers.beam.tables import table_type
+from solvers.tournament.beam import team as packed
+from solvers.tournament.beam.bounds import team_bound
+from solvers.tournament.beam.settings import BeamSettings
+from solvers.tournament.beam.solver import BeamSearch
+from solvers.tournament.beam.states import Season, new_layer, remaining_travel, replay
+from solvers.tournament.beam.tables import table_type
 
 BOUNDS = ("short", "radial", "tsp", "cvrp", "cvrph", "mnt")
 

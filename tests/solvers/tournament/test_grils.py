@@ -13,11 +13,11 @@ from problems.ttp.instance import League
 from problems.ttp.moves import new_cells
 from problems.ttp.schedule import new_schedule, rules_of, solution_of
 from problems.ttp.timetables import polygon, two_groups
-from solvers.grils.grasp import Grasp
-from solvers.grils.masters import NO_SLOT, PoolMaster
-from solvers.grils.perturbation import perturb
-from solvers.grils.settings import GrilsSettings
-from solvers.grils.solver import Grils
+from solvers.tournament.grils.grasp import Grasp
+from solvers.tournament.grils.masters import NO_SLOT, PoolMaster
+from solvers.tournament.grils.perturbation import perturb
+from solvers.tournament.grils.settings import GrilsSettings
+from solvers.tournament.grils.solver import Grils
 
 WORKERS = 4
 BRIEF = {"anneal": 0, "patience": 1, "restart_after": 1, "constructions": 1}

@@ -1,0 +1,87 @@
+"""Which code of the user's a run needs, and whether it is still what it was."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from hpc.cache import cache_folder
+from jobs.config import Config
+from problems.errors import InputError, UserCodeFailed
+from problems.usercode.loading import (
+    IN_MEMORY,
+    PROBLEM,
+    Code,
+    code_of,
+    has_changed,
+    is_code,
+    key_of,
+    load,
+    reference_to,
+    split_reference,
+)
+
+Wanted = dict[str, Any]
+"""By key: a FILE.py:NAME that the user has typed, or an object that they have passed."""
+
+
+def references_in(config: Config) -> dict[str, str]:
+    """Never load these from a stored configuration."""
+    words = [str(config.settings.get("planner")), *str(config.settings.get("methods")).split(",")]
+    found = [reference for word in words if (reference := split_reference(word.strip())[0])]
+    keyed = {key_of(reference): reference for reference in found}
+    if len(keyed) < len(set(found)) or PROBLEM in keyed:
+        raise InputError(f"your methods and planner need different names, and not {PROBLEM!r}")
+    return keyed | ({PROBLEM: config.problem} if is_code(config.problem) else {})
+
+
+def keyed(problem: Any, others: Iterable[Any]) -> Wanted:
+    wanted = {key_of(o if isinstance(o, str) else reference_to(o)): o for o in others}
+    return wanted | ({} if problem is None else {PROBLEM: problem})
+
+
+def load_all(wanted: Wanted) -> dict[str, Code]:
+    if not wanted:
+        return {}
+    import numba
+
+    # What numba caches under a file's private name would break a plain import of that file.
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / "own")
+    modules: dict[Path, ModuleType] = {}
+    try:
+        return {
+            key: load(each, modules) if isinstance(each, str) else code_of(each)
+            for key, each in wanted.items()
+        }
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def prepare_objective() -> None:
+    """Compile it now if it is from numba, since the time limit leaves out compiling."""
+    from problems.encodings.objective import Objective
+    from problems.own.instance import definition, instance_of
+
+    problem = definition()
+    instance = instance_of(problem)
+    try:
+        Objective(problem.objective, len(instance.low), instance.dtype)
+    except Exception as error:
+        raise UserCodeFailed.by(error) from None
+
+
+def refuse_other_code(path: Path, stored: Config, code: Mapping[str, Code], force: bool) -> None:
+    references = references_in(stored)
+    for key in code.keys() - references.keys():
+        raise InputError(f"the run in {path} uses no {key} of your own")
+    for key, reference in references.items():
+        flag = "problem" if key == PROBLEM else "code"
+        if key not in code:
+            in_memory = reference.startswith(f"{IN_MEMORY}:")
+            how = f"pass it as {flag}=" if in_memory else f"name it again with --{flag} {reference}"
+            raise InputError(f"{path} uses {reference}, and never runs code by itself: {how}")
+        if not force and has_changed(stored.code[key], code[key].hashes):
+            raise InputError(
+                f"{reference} has changed since {path} was written. If costs found so far still "
+                f"hold, use `skerry resume` with --force; if not, solve anew with --start {path}"
+            )

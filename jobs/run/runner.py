@@ -1,0 +1,223 @@
+"""Starting and resuming runs. All ranks make the same calls, and get the same result.
+
+Only the root touches files, so HDF5 is imported where it is used, and by the root alone.
+"""
+
+import contextlib
+import dataclasses
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hpc.clock import Clock
+from hpc.context import Record
+from hpc.engine import rank_of
+from hpc.memory import tightest_node
+from hpc.spmd import SetUpStopped, on_root, share_error
+from hpc.threads import one_thread_meanwhile
+from hpc.transport import Transport
+from jobs.config import Config
+from jobs.job import Job
+from jobs.result import Result
+from jobs.run.observer import Observer
+from jobs.run.own_code import Wanted, load_all, prepare_objective, references_in, refuse_other_code
+from jobs.run.prepare import prepare
+from jobs.run.resume import CHANGEABLE, extended, refuse_changed_instance, refuse_other_run
+from jobs.run.save import Saver
+from jobs.run.search import search
+from jobs.run.specify import budget_of, new_job
+from jobs.run.tables import restore_logs
+from problems.errors import InputError
+from problems.usercode.loading import PROBLEM, Code, is_code, naming
+from solvers.registry import choose_solver, find_solver
+
+if TYPE_CHECKING:
+    from jobs.resultfile.output import Output
+
+PHASES = ("compile", "setup", "search")
+
+
+class Runner(contextlib.ExitStack):
+    """One launch of one run. Leaving the context gives up the result file."""
+
+    job: Job
+
+    def __init__(self, transport: Transport, observer: Observer, started: float | None = None):
+        """`started` is when the program began to load, on the performance counter."""
+        super().__init__()
+        self._transport = transport
+        self._observer = observer if transport.is_root else Observer()
+        self._clock = Clock(PHASES, started)
+        self._output: Output | None = None
+        self._node = tightest_node(transport)
+
+    def solve(
+        self,
+        config: Config,
+        out: Path | None = None,
+        *,
+        folder: Path | None = None,
+        force: bool = False,
+        start: Path | None = None,
+        objects: Wanted | None = None,
+        save_first: bool = True,
+    ) -> Result:
+        """Write the result to `out`, or else to a new file in `folder`, or else nowhere.
+
+        `objects` are those that the configuration refers to, and that are in no file.
+        Without `save_first`, a kill before the first checkpoint leaves no file.
+        """
+        transport = self._transport
+        solver = on_root(transport, lambda: choose_solver(config.problem, config.solver))
+        wanted = on_root(transport, lambda: references_in(config)) | (objects or {})
+        config = _with_hashes(config, self._load_code(solver, wanted))
+        self.job = on_root(transport, lambda: self._new_job(config, start, out, folder, force))
+        saver = Saver(self.job, transport, self._observer, self._clock, self._output)
+        if save_first:
+            on_root(transport, saver.save_unsearched)
+        return self._launch({}, saver)
+
+    def resume(
+        self, path: Path, changes: dict[str, Any], wanted: Wanted | None = None, force: bool = False
+    ) -> Result:
+        """`changes` holds new values, or None, for the fields in CHANGEABLE.
+
+        `wanted` is the user's code, named again; with `force`, it may have changed.
+        """
+        transport = self._transport
+        stored = on_root(transport, lambda: _stored_config(path))
+        code = self._load_code(stored.solver or "", wanted or {})
+        on_root(transport, lambda: refuse_other_code(path, stored, code, force))
+        self.job, earlier, config = on_root(transport, lambda: self._reopen(path, changes))
+        if config is None:
+            return earlier
+        self.job = dataclasses.replace(self.job, config=_with_hashes(config, code))
+        records = self._deal_records(path, earlier)
+        self._clock.carry_over(earlier.seconds)
+        saver = Saver(self.job, transport, self._observer, self._clock, self._output, earlier)
+        on_root(transport, saver.save_unsearched)
+        return self._launch(records, saver)
+
+    def resume_same(self, config: Config, path: Path) -> Result:
+        """Resume with the limits of `config`, provided that the file holds that very run."""
+        on_root(self._transport, lambda: refuse_unless_same(path, config))
+        changes = {name: getattr(config, name) for name in CHANGEABLE}
+        return self.resume(path, changes, dict(references_in(config)))
+
+    def _launch(self, records: dict[int, Record], saver: Saver) -> Result:
+        job, transport, observer, clock = self.job, self._transport, self._observer, self._clock
+        try:
+            solver, contexts = prepare(job, records, transport, observer, clock)
+        except SetUpStopped:
+            return saver.finish(None, "signal")
+        return search(job, solver, contexts, transport, saver, observer, clock)
+
+    def _load_code(self, solver: str, wanted: Wanted) -> dict[str, Code]:
+        """Import on all ranks at once, and before the time limit begins to count."""
+        find_solver(solver)
+        if self._transport.is_root:
+            import h5py  # noqa: F401
+        code, error = {}, None
+        try:
+            code = load_all(wanted)
+            self.enter_context(naming(code))
+            if PROBLEM in code:
+                prepare_objective()
+            self.enter_context(one_thread_meanwhile())
+        except Exception as caught:
+            error = caught
+        share_error(self._transport, error)
+        self._clock.book("compile")
+        return code
+
+    def _new_job(
+        self, config: Config, start: Path | None, out: Path | None, folder: Path | None, force: bool
+    ) -> Job:
+        from jobs.resultfile.output import claim, claim_new
+
+        if out is not None:
+            for source in (start, Path(config.instance)):
+                if source is not None and os.path.realpath(source) == os.path.realpath(out):
+                    raise InputError(f"the result would overwrite {source}")
+            self._hold(claim(out, force))
+        job = new_job(config, start, self._transport.size, self._node, self._observer)
+        if out is None and folder is not None:
+            self._hold(claim_new(folder, job.config))
+        return job
+
+    def _hold(self, output: "Output") -> None:
+        self._output = output
+        self.callback(output.close)
+
+    def _reopen(self, path: Path, changes: dict[str, Any]) -> tuple[Job, Result, Config | None]:
+        from jobs.resultfile import layout
+        from jobs.resultfile.output import claim
+
+        self._hold(claim(path, overwrite=True))
+        with layout.opened(path) as file:
+            job, earlier = layout.read_job(file), layout.read_result(file, path)
+        if is_code(job.config.problem) and not job.instance.same_space(job.problem.load("", None)):
+            raise InputError(f"the problem's space is not that of the run in {path}")
+        if config := extended(earlier, changes, self._observer):
+            # What is resolved stays so, but these nodes may be too small for it.
+            budget = budget_of(config, self._transport.size, self._node)
+            fitted = job.solver_type.resolve(job.instance, job.solver_settings, budget)
+            config = dataclasses.replace(config, settings=config.settings | vars(fitted))
+        return job, earlier, config
+
+    def _deal_records(self, path: Path, earlier: Result) -> dict[int, Record]:
+        """Send each rank the records of its own workers."""
+        indices, outdated = on_root(self._transport, lambda: self._checkpoint_index(path))
+        errors = []
+
+        def share_of(rank: int) -> list[Record]:
+            from jobs.resultfile import layout
+
+            own = [i for i in indices if rank_of(i, self.job.workers, self._transport.size) == rank]
+            try:
+                with layout.opened(path) as file:
+                    return [layout.read_record(file, index) for index in own]
+            except InputError as error:
+                errors.append(error)  # The other ranks still wait for their share.
+                return []
+
+        records = self._transport.deal(share_of)
+        share_error(self._transport, errors[0] if errors else None)
+        restore_logs(records, earlier)
+        return {record.index: record.without_state() if outdated else record for record in records}
+
+    def _checkpoint_index(self, path: Path) -> tuple[list[int], bool]:
+        from jobs.resultfile import layout
+
+        with layout.opened(path) as file:
+            version, indices = layout.read_checkpoint_index(file)
+        outdated = bool(indices) and version != self.job.solver_type.state_version
+        if outdated:
+            self._observer.warn(
+                f"{self.job.config.solver} has changed since {path} was written: "
+                "its workers go on from their stored solutions"
+            )
+        return indices, outdated
+
+
+def _with_hashes(config: Config, code: dict[str, Code]) -> Config:
+    return dataclasses.replace(config, code={key: each.hashes for key, each in code.items()})
+
+
+def refuse_unless_same(path: Path, config: Config) -> None:
+    from jobs.resultfile import layout
+
+    refuse_other_run(path, _stored_config(path), config)
+    if not is_code(config.problem):
+        with layout.opened(path) as file:
+            job = layout.read_job(file)
+        refuse_changed_instance(path, job, config.instance)
+
+
+def _stored_config(path: Path) -> Config:
+    from jobs.resultfile import layout
+
+    with layout.opened(path) as file:
+        config = layout.read_config(file)
+    choose_solver(config.problem, config.solver)  # A later release may have written other names.
+    return config

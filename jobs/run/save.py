@@ -1,0 +1,163 @@
+"""Step 4 of a run: as the engine's supervisor, write the checkpoints and the result."""
+
+import collections
+import dataclasses
+import math
+import socket
+import time
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from hpc.clock import Clock
+from hpc.context import Record
+from hpc.engine import Engine
+from hpc.logs import Row
+from hpc.spmd import on_root
+from hpc.transport import Transport
+from jobs.job import Job
+from jobs.result import Result
+from jobs.run.observer import Observer
+from jobs.run.provenance import provenance
+from jobs.run.tables import Tables
+from problems.errors import InputError
+from solvers.solver import Solver
+
+if TYPE_CHECKING:
+    import h5py
+
+    from jobs.resultfile.output import Output
+
+_RETRY_SECONDS = 15.0
+
+
+class Saver:
+    """Exists on every rank; `output` on the root alone."""
+
+    def __init__(
+        self,
+        job: Job,
+        transport: Transport,
+        observer: Observer,
+        clock: Clock,
+        output: "Output | None",
+        earlier: Result | None = None,
+    ) -> None:
+        self._job = job
+        self._transport = transport
+        self._observer = observer
+        self._clock = clock
+        self._output = output
+        self._earlier = earlier
+        self._due = math.inf
+        self._lower_bound: float | None = None
+        self._write_error: str | None = None
+        if hosts := list(transport.collect([socket.gethostname()])):
+            self._launches = [*(earlier.launches if earlier else [])]
+            self._launches.append(provenance(transport.library, hosts))
+
+    def save_unsearched(self) -> None:
+        """On the root: from here on, a kill leaves a file that resumes with these limits."""
+        self._unsearched("running")
+        if self._write_error:
+            raise InputError(self._write_error)
+
+    def search_begins(self, solver: Solver) -> None:
+        self._lower_bound = solver.lower_bound()
+        for note in solver.notes():
+            self._observer.note(note)
+        self._observer.search_begins(self._job.config, self._job.solver_type.unit)
+        self._schedule()
+
+    def progress(self, seconds: float, work: int, best_cost: float) -> None:
+        self._observer.progress(seconds, work, best_cost)
+
+    def checkpoint_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def checkpoint(self, engine: Engine) -> None:
+        """The other ranks search on as soon as the root has taken their records."""
+        failed_before = self._write_error
+        self._save_from(engine, "running")
+        if self._write_error and self._write_error != failed_before:
+            self._observer.warn(f"{self._write_error}. The search goes on, and will try again")
+        elif failed_before and not self._write_error:
+            self._observer.note("checkpoints are being written again")
+        self._schedule()
+
+    def finish(self, engine: Engine | None, stop_reason: str) -> Result:
+        """The result on every rank. There is no engine if a signal came during the set-up."""
+        if engine is not None:
+            saved = self._save_from(engine, stop_reason)
+            return on_root(self._transport, lambda: self._with_warning(saved))
+        return on_root(self._transport, lambda: self._with_warning(self._unsearched(stop_reason)))
+
+    def _save(self, records: Iterable[Record], rank_rows: list[Row], stop_reason: str) -> Result:
+        """On the root: check the best solution, and write the file if that can be done."""
+        tables = Tables(self._job)
+        records = tables.watch(records)
+
+        def result() -> Result:
+            collections.deque(records, maxlen=0)  # The ranks wait to send, whatever the disk does.
+            seconds = dict(self._clock.seconds)
+            return tables.result(stop_reason, seconds, self._launches, rank_rows, self._lower_bound)
+
+        def add_checkpoint(file: "h5py.File") -> None:
+            from jobs.resultfile import layout
+
+            layout.write_checkpoint(file, self._job.solver_type.state_version, records)
+
+        return self._write(add_checkpoint, result)
+
+    def _write(
+        self, add_checkpoint: Callable[["h5py.File"], None], result: Callable[[], Result]
+    ) -> Result:
+        if self._output is None:
+            return result()
+        # Imported here, so that the other ranks never load HDF5.
+        from jobs.resultfile import layout
+        from jobs.resultfile.output import cannot_write
+
+        try:
+            with self._output.replaced() as file:
+                layout.write_job(file, self._job)
+                add_checkpoint(file)
+                layout.write_result(file, saved := result())
+        except OSError as error:
+            self._write_error = cannot_write(self._output.path, error)
+            return dataclasses.replace(result(), path=None)
+        self._write_error = None
+        return dataclasses.replace(saved, path=self._output.path)
+
+    def _save_from(self, engine: Engine, stop_reason: str) -> Result | None:
+        self._clock.book("search")
+        own = (self._transport.rank, socket.gethostname(), *engine.clock.seconds.values())
+        rows = list(self._transport.collect([own]))
+        records = self._transport.collect(engine.records())
+        if not self._transport.is_root:
+            collections.deque(records, maxlen=0)
+            return None
+        rank_rows = self._earlier.by_rank.tolist() if self._earlier else []
+        rank_rows += [(len(self._launches), *row) for row in rows]
+        return self._save(records, rank_rows, stop_reason)
+
+    def _unsearched(self, stop_reason: str) -> Result:
+        if self._earlier is None or self._output is None:
+            return self._save([self._job.first_record(0)], [], stop_reason)
+        from jobs.resultfile import layout
+
+        # The earlier checkpoint is still the latest; only the limits are new.
+        config, path = dataclasses.asdict(self._job.config), self._output.path
+        result = dataclasses.replace(self._earlier, stop_reason=stop_reason, config=config)
+        return self._write(lambda file: layout.copy_checkpoint(path, file), lambda: result)
+
+    def _with_warning(self, result: Result | None) -> Result:
+        assert result is not None
+        if self._write_error:
+            self._observer.warn(f"{self._write_error}. This result is not saved")
+        return result
+
+    def _schedule(self) -> None:
+        interval = self._job.config.checkpoint_every
+        if self._output is not None and interval > 0:
+            wait = min(interval, _RETRY_SECONDS) if self._write_error else interval
+            self._due = time.monotonic() + wait

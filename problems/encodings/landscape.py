@@ -1,0 +1,87 @@
+"""A problem as the general methods see it: genomes, their fitness, and operators on them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import Any, ClassVar
+
+import numpy as np
+
+from problems.encodings.operators import Operators
+from problems.errors import unknown
+
+EVOLUTION = "evolution:population=100:crossover=0.7:mutation=0.7"
+"""The evolutionary method as it suits discrete genomes."""
+
+
+class Landscape(ABC):
+    """One encoding of one instance. The workers of a rank share it, so it keeps no search state.
+
+    An instance's class lists its landscapes in `landscapes`, by name and with the default first.
+    """
+
+    summary: ClassVar[str]
+    family: ClassVar[str]
+    """What the first `size` entries of a genome are: a `vector`, `bits` or a `permutation`."""
+    kind: ClassVar[str]
+    """The family, or a narrower word such as `tour`, which says what methods fit and run."""
+    portfolio_mix: ClassVar[str] = f"annealing,{EVOLUTION},tabu,ils"
+    """The default `methods` of `trading` and `portfolio`, strongest first."""
+    island_mix: ClassVar[str] = portfolio_mix
+    """Likewise, of `islands`."""
+
+    operators: Operators
+    size: int
+    """The number of decisions, by which methods scale their patience."""
+    round_work: int
+    """Evaluations of whole genomes that take some tens of milliseconds."""
+
+    lower_bound: float | None = None
+    """On the cost, if one is quick to find. A run that reaches it is finished."""
+    is_black_box: bool = False
+    """Whether an evaluation runs a user's Python code."""
+
+    _start: tuple[np.ndarray, np.ndarray, float] | None = None
+
+    @abstractmethod
+    def __init__(self, instance: Any) -> None: ...
+
+    @classmethod
+    def sample(cls, instance: Any) -> Any:
+        """An instance that needs the same kernels, and is quick to set up and to evaluate."""
+        return instance
+
+    @abstractmethod
+    def solution(self, genome: np.ndarray) -> np.ndarray:
+        """An evaluated genome as the user sees it."""
+
+    @abstractmethod
+    def genome(self, solution: np.ndarray) -> np.ndarray:
+        """A genome, not yet evaluated, for a feasible solution."""
+
+    def evaluated(self, solution: np.ndarray) -> tuple[np.ndarray, float]:
+        """Its genome and fitness. Workers that share a start share one evaluation, too."""
+        if self._start is None or not np.array_equal(self._start[0], solution):
+            genome = self.genome(solution)
+            self._start = (solution, genome, self.operators.evaluate(genome))
+        return self._start[1:]
+
+    def cost(self, genome: np.ndarray, fitness: float) -> float:
+        """What the checker will say of an evaluated genome; infinite if it is infeasible.
+
+        Fitness may be finer than cost, or hold penalties.
+        """
+        return fitness
+
+    def during(self, search: Callable[[], None]) -> int:
+        """Run one slice of a search. Returns how many evaluations gave NaN."""
+        search()
+        return 0
+
+
+def find_landscape(instance: Any, name: str | None) -> tuple[str, type[Landscape]]:
+    landscapes = instance.landscapes
+    name = name or next(iter(landscapes))
+    if name not in landscapes:
+        raise unknown("encoding", name, landscapes)
+    return name, resolve_name(landscapes[name])

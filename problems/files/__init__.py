@@ -1,0 +1,1 @@
+"""The text, table and matrix layer under all readers."""

@@ -1,0 +1,120 @@
+"""The objectives, methods and planners that the user has named in this launch.
+
+A result file holds only their names and hashes. Opening it never runs them: whoever resumes the
+run names them again.
+"""
+
+import contextlib
+import hashlib
+import importlib.util
+import inspect
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from problems.errors import InputError, UserCodeFailed, unknown
+from problems.usercode.source import source_of
+
+PROBLEM = "problem"
+"""The key of the user's problem. Methods and planners go by their own names."""
+IN_MEMORY = "python"
+"""Stands for the file of an object that was passed to the API."""
+
+_REFERENCE = re.compile(rf"(?:.+?\.py|{IN_MEMORY}):\w+")
+_named: dict[str, Any] = {}
+
+
+class Code(NamedTuple):
+    value: Any
+    hashes: dict[str, str]
+    """Of its `source`, and of its `file` if the user named one."""
+
+
+def is_code(text: str) -> bool:
+    return bool(_REFERENCE.fullmatch(text))
+
+
+def split_reference(word: str) -> tuple[str, str]:
+    """`FILE.py:NAME` at the start of a word, or else nothing; and the rest."""
+    found = _REFERENCE.match(word)
+    return (found[0], word[found.end() :]) if found else ("", word)
+
+
+def key_of(reference: str) -> str:
+    return reference.rpartition(":")[2]
+
+
+def reference_to(value: Any) -> str:
+    function = getattr(value, "objective", value)
+    name = getattr(function, "__name__", type(function).__name__)
+    return f"{IN_MEMORY}:{re.sub(r'[^0-9A-Za-z_]', '', name)}"
+
+
+def code_of(value: Any) -> Code:
+    return Code(value, {"source": _hash(source_of(getattr(value, "objective", value)).encode())})
+
+
+def load(reference: str, modules: dict[Path, ModuleType]) -> Code:
+    """Run the file, unless it is among `modules`, and take the name from it."""
+    file, _, name = reference.rpartition(":")
+    if not is_code(reference) or file == IN_MEMORY:
+        raise InputError(f"write FILE.py:NAME, not {reference!r}")
+    path = Path(file).resolve()
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}") from None
+    if path not in modules:
+        modules[path] = _run(path, content)
+    names = vars(modules[path])
+    if name not in names:
+        public = [
+            key for key, value in names.items() if key[0] != "_" and not inspect.ismodule(value)
+        ]
+        raise InputError(f"{file}: {unknown('name', name, public)}")
+    return Code(names[name], code_of(names[name]).hashes | {"file": _hash(content)})
+
+
+def has_changed(stored: Mapping[str, str], now: Mapping[str, str]) -> bool:
+    return any(stored[part] != now[part] for part in stored.keys() & now.keys())
+
+
+@contextlib.contextmanager
+def naming(code: Mapping[str, Code]) -> Iterator[None]:
+    earlier = dict(_named)
+    _named.update({key: each.value for key, each in code.items()})
+    try:
+        yield
+    finally:
+        _named.clear()
+        _named.update(earlier)
+
+
+def named(reference: str) -> Any:
+    if key_of(reference) not in _named:
+        raise InputError(f"{reference} is your own code, and has to be named again here")
+    return _named[key_of(reference)]
+
+
+def _run(path: Path, content: bytes) -> ModuleType:
+    # Under a private name, so that a file called problems.py hides nothing of ours.
+    name = f"_skerry_user_{_hash(bytes(path))[:12]}"
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # Last, for the same reason.
+    try:
+        exec(compile(content, path, "exec"), vars(module))
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    except (Exception, SystemExit) as error:
+        raise UserCodeFailed.by(error) from None
+    return module
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

@@ -1,1 +1,0 @@
-"""Chained Lin-Kernighan, alone (`clk`) and distributed (`distclk`)."""

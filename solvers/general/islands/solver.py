@@ -1,0 +1,101 @@
+"""The solver `islands`."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from hpc.rng import Stream, below, next_word, stream
+from hpc.topology import TOPOLOGIES
+from hpc.worker import Worker
+from problems.encodings.landscape import Landscape
+from problems.errors import InputError
+from problems.usercode.loading import is_code, named
+from solvers.general.islands.features import Features
+from solvers.general.islands.island import Island
+from solvers.general.islands.manager import Manager
+from solvers.general.islands.planners import PLANNERS
+from solvers.general.islands.settings import IslandSettings
+from solvers.general.methods.solver import MixSolver, choose_clock, counts_work
+from solvers.solver import Budget
+
+_MIGRATIONS, _ITERATIONS = 600, 50
+"""In the paper's run."""
+_MOST_FOR_COMPLETE = 32
+_REPORTS_PER_SECOND = 2000
+"""What the planner's rank receives without being slowed much."""
+
+
+class Islands(MixSolver[IslandSettings]):
+    summary = "one general method on each island; solutions migrate, and a planner swaps methods"
+    settings_type = IslandSettings
+
+    def __init__(self, instance: Any, settings: IslandSettings, workers: int) -> None:
+        super().__init__(instance, settings, workers)
+        # Planners choose among methods, so one that is named twice must count once.
+        labels = [choice.label for choice in self.mix]
+        self.mix = list({choice.label: choice for choice in self.mix}.values())
+        self._deal = [list(dict.fromkeys(labels)).index(label) for label in labels]
+        own = is_code(settings.planner)
+        self._planner = named(settings.planner) if own else PLANNERS[settings.planner]
+        self.helpers = int(self._planner is not None)
+
+    @classmethod
+    def default_mix(cls, landscape: type[Landscape]) -> str:
+        return landscape.island_mix
+
+    @classmethod
+    def resolve(cls, instance: Any, settings: IslandSettings, budget: Budget) -> IslandSettings:
+        if settings.planner == "homogeneous":
+            first, *others = cls.mix_of(instance, settings)
+            if others and settings.methods is not None:
+                raise InputError("planner=homogeneous runs one method; name only one in methods")
+            settings = dataclasses.replace(settings, methods=settings.methods or first.label)
+        settings = super().resolve(instance, settings, budget)
+        clock, total = choose_clock(settings.clock, counts_work(budget), budget)
+        if total is None and not (settings.migrate_every and settings.replan_every):
+            flag = "--time" if clock == "seconds" else "--work"
+            raise InputError(f"clock={clock} needs {flag}, or migrate_every and replan_every")
+        shortest = max(0.02, budget.workers / _REPORTS_PER_SECOND)
+        if clock == "work":  # A migration takes as long as hundreds of cheap evaluations.
+            shortest = min(max(10, (total or 0) // 40), 200)
+        migrate = settings.migrate_every or max((total or 0) / _MIGRATIONS, shortest)
+        replan = settings.replan_every or max((total or 0) / _ITERATIONS, 4 * migrate)
+        few = budget.workers <= _MOST_FOR_COMPLETE
+        return dataclasses.replace(
+            settings,
+            clock=clock,
+            migrate_every=migrate,
+            replan_every=replan,
+            iterations=settings.iterations
+            or max(1, round(total / replan) if total else _ITERATIONS),
+            topology=settings.topology or ("complete" if few else "hypercube"),
+        )
+
+    @classmethod
+    def warm_up(cls, instance: Any, settings: IslandSettings) -> None:
+        super().warm_up(instance, settings)
+        below(stream(0, 0), 2)
+        next_word(stream(0, 0))
+
+    def notes(self) -> list[str]:
+        return [] if self.helpers else super().notes()
+
+    def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
+        settings = self.settings
+        if index == self.workers:
+            assert self._planner is not None and settings.replan_every is not None  # noqa: PT018
+            features = Features(self.workers, self.mix, settings)
+            return Manager(self._planner, features, settings.replan_every, rng)
+        island = Island(self.landscape, self.mix, self._first_method(index, rng), rng, start)
+        neighbours = TOPOLOGIES[settings.topology or ""](index, self.workers)
+        island.settle(settings, neighbours, self.workers if self.helpers else None)
+        return island
+
+    def _first_method(self, index: int, rng: Stream) -> int:
+        deal = self._deal
+        if self.settings.planner == "random":
+            return below(rng, len(self.mix))
+        if self.settings.planner == "explore-exploit":
+            deal = [choice for choice in deal if self.mix[choice].method.explores] or deal
+        return deal[index % len(deal)]

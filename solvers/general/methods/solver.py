@@ -1,0 +1,106 @@
+"""What the strategies that run general methods share."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from hpc.rng import stream
+from hpc.worker import Turn
+from problems.encodings.landscape import Landscape, find_landscape
+from problems.errors import InputError
+from problems.settings import setting
+from solvers.general.methods.mix import Choice, parse_mix
+from solvers.general.methods.own import OwnMethod
+from solvers.general.methods.worker import MethodWorker
+from solvers.solver import Budget, Solver
+
+
+@dataclass(frozen=True)
+class MixSettings:
+    methods: str | None = setting(
+        None,
+        "dealt to the workers in turn, each with any settings of its own, as in "
+        "de:weight=0.5:population=20,de,tabu; FILE.py:NAME is your own; "
+        "auto depends on the encoding",
+    )
+    encoding: str | None = setting(
+        None, "how the problem's solutions are represented; `skerry list PROBLEM` names them"
+    )
+
+
+SettingsT = TypeVar("SettingsT", bound=MixSettings)
+
+
+class MixSolver(Solver, Generic[SettingsT]):
+    unit = "evaluations"
+
+    def __init__(self, instance: Any, settings: SettingsT, workers: int) -> None:
+        self.landscape = find_landscape(instance, settings.encoding)[1](instance)
+        self.mix = self.mix_of(instance, settings)
+        self.settings = settings
+        self.workers = workers
+        self.round_work = self.landscape.round_work
+
+    @classmethod
+    def default_mix(cls, landscape: type[Landscape]) -> str:
+        return landscape.portfolio_mix
+
+    @classmethod
+    def mix_of(cls, instance: Any, settings: MixSettings) -> list[Choice]:
+        landscape = find_landscape(instance, settings.encoding)[1]
+        text = cls.default_mix(landscape) if settings.methods is None else settings.methods
+        return parse_mix(text, landscape)
+
+    @classmethod
+    def usual_workers(cls, instance: Any, settings: SettingsT, ranks: int) -> int:
+        """Every method runs, and all ranks have as many workers."""
+        return -(-len(cls.mix_of(instance, settings)) // ranks) * ranks
+
+    @classmethod
+    def resolve(cls, instance: Any, settings: SettingsT, budget: Budget) -> SettingsT:
+        methods = ",".join(choice.label for choice in cls.mix_of(instance, settings))
+        encoding = find_landscape(instance, settings.encoding)[0]
+        return dataclasses.replace(settings, methods=settings.methods or methods, encoding=encoding)
+
+    @classmethod
+    def warm_up(cls, instance: Any, settings: SettingsT) -> None:
+        landscape_type = find_landscape(instance, settings.encoding)[1]
+        landscape = landscape_type(landscape_type.sample(instance))
+        mix = [c for c in cls.mix_of(instance, settings) if not issubclass(c.method, OwnMethod)]
+        for choice in range(len(mix)):
+            worker = MethodWorker(landscape, mix, choice, stream(0, 0), None)
+            worker.step(Turn(0, 2))
+            worker.take_in(worker.fittest, worker.fitness)
+            worker.step(Turn(0, 1))
+
+    def lower_bound(self) -> float | None:
+        return self.landscape.lower_bound
+
+    def notes(self) -> list[str]:
+        running = {choice.label for choice in self.mix[: self.workers]}
+        idle = dict.fromkeys(choice.label for choice in self.mix if choice.label not in running)
+        return [f"there are too few workers to run {', '.join(idle)}"] * bool(idle)
+
+    @classmethod
+    def remarks(cls, events: Mapping[str, np.ndarray]) -> list[str]:
+        if "nan" not in events:
+            return []
+        rows = np.sort(events["nan"], order="so_far")
+        count = sum(dict(rows[["worker", "so_far"]].tolist()).values())
+        return [f"the objective was NaN or -inf in {count:,} evaluations; these count as worst"]
+
+
+def counts_work(budget: Budget) -> bool:
+    """Whether schedules go by evaluations instead of seconds, unless the user says otherwise."""
+    return budget.seconds is None and budget.work is not None
+
+
+def choose_clock(given: str | None, in_work: bool, budget: Budget) -> tuple[str, float | None]:
+    """What schedules count, and each worker's limit in that unit."""
+    clock = given or ("work" if in_work else "seconds")
+    if budget.deterministic and clock == "seconds":
+        raise InputError("a deterministic run cannot go by seconds; set clock=work")
+    return clock, budget.seconds if clock == "seconds" else budget.work

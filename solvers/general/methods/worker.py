@@ -1,0 +1,133 @@
+"""A worker that runs a method. Strategies add what it says to others, and when."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hpc.rng import Stream
+from hpc.struct import restore_state, state_of
+from hpc.worker import State, Turn, Worker
+from problems.encodings.landscape import Landscape
+from problems.errors import UserCodeFailed
+from solvers.general.methods.method import Search, remember
+from solvers.general.methods.mix import Choice
+
+
+class MethodWorker(Worker):
+    def __init__(
+        self,
+        landscape: Landscape,
+        mix: Sequence[Choice],
+        choice: int,
+        rng: Stream,
+        start: np.ndarray | None,
+    ) -> None:
+        blank = landscape.operators.blank
+        self.search = Search(operators=landscape.operators, rng=rng, best=blank.copy())
+        self.fittest, self.fitness = blank, math.inf
+        """Of all that it has found or been given. The array is never written to."""
+        self.landscape = landscape
+        self.mix = mix
+        self._start = start
+        self._cheapest = blank
+        """The genome of `best_cost`, which is not the fittest if that is infeasible."""
+        self._owed = 0
+        """What is left of a deterministic turn that was broken off."""
+        self._begun = False
+        self._nans = 0
+        self._failure: UserCodeFailed | None = None
+        self.switch_to(choice)
+
+    def switch_to(self, choice: int) -> None:
+        self.method = self.mix[choice].start(self.landscape)
+        self.choice = choice
+
+    def take_in(self, genome: np.ndarray, fitness: float) -> bool:
+        """Returns whether it is better than all that the worker knew."""
+        with self.guarded():
+            self.method.take_in(genome, fitness)
+        return self._consider(genome, fitness)
+
+    def step(self, turn: Turn) -> int:
+        self.read(turn)
+        quota = self.search.left = self._owed or self.quota(turn)
+        with self.guarded():
+            if nans := self.landscape.during(lambda: self._run(turn)):
+                self._nans += nans
+                turn.record("nan", so_far=self._nans)
+        turn.failure, self._failure = self._failure, None
+        self._consider(self.search.best, self.search.best_fitness)
+        done = quota - self.search.left
+        self._owed = turn.owed = max(quota - done, 0) if turn.deterministic else 0
+        if self._owed:
+            self.waiting = False  # If a message woke it, no other will come for the rest.
+        else:
+            self.conclude(turn, done)
+        return done
+
+    @contextlib.contextmanager
+    def guarded(self) -> Iterator[None]:
+        """After an exception in a user's code the turn goes on, so that no message is lost."""
+        try:
+            yield
+        except UserCodeFailed as failure:
+            self._failure = self._failure or failure
+
+    def read(self, turn: Turn) -> None:
+        """Deal with the inbox."""
+
+    def quota(self, turn: Turn) -> int:
+        return turn.quota
+
+    def conclude(self, turn: Turn, done: int) -> None:
+        """Post messages, after `done` evaluations that `turn.work` does not count yet."""
+
+    def best_solution(self) -> np.ndarray:
+        return self.landscape.solution(self._cheapest)
+
+    def state(self) -> State:
+        return {
+            "search": state_of(self.search, leave_out=("operators", "left")),
+            "fittest": self.fittest,
+            "fitness": self.fitness,
+            "cheapest": self._cheapest,
+            "best_cost": self.best_cost,
+            "owed": self._owed,
+            "begun": self._begun,
+            "nans": self._nans,
+            "choice": self.choice,
+            "method": self.method.state(),
+        }
+
+    def restore(self, state: State) -> None:
+        restore_state(self.search, state["search"])
+        self.fittest, self.fitness = state["fittest"], state["fitness"]
+        self._cheapest, self.best_cost = state["cheapest"], state["best_cost"]
+        self._owed, self._begun, self._nans = state["owed"], state["begun"], state["nans"]
+        self.switch_to(state["choice"])
+        self.method.restore(state["method"])
+
+    def record_method(self, turn: Turn) -> None:
+        choice = self.mix[self.choice]
+        turn.record("methods", method=choice.label, settings=choice.tuning)
+
+    def _run(self, turn: Turn) -> None:
+        if self.search.left and not self._begun:
+            self._begun = True
+            self.record_method(turn)
+            if self._start is not None:
+                genome, fitness = self.landscape.evaluated(self._start)
+                self.search.left -= 1
+                remember(self.search, genome, fitness)
+                self.method.take_in(genome, fitness)
+        self.method.run(self.search)
+
+    def _consider(self, genome: np.ndarray, fitness: float) -> bool:
+        if not fitness < self.fitness:
+            return False
+        self.fittest, self.fitness = genome.copy(), fitness
+        if (cost := self.landscape.cost(self.fittest, fitness)) < self.best_cost:
+            self.best_cost, self._cheapest = cost, self.fittest
+        return True

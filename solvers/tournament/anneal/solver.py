@@ -1,0 +1,82 @@
+"""The solver `anneal`."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from hpc.rng import Stream, stream
+from hpc.worker import Turn, Worker
+from problems.errors import InputError
+from problems.ttp.instance import League
+from problems.ttp.schedule import rules_of
+from solvers.solver import Budget, Solver
+from solvers.tournament.anneal.settings import AnnealSettings
+from solvers.tournament.anneal.workers import AnnealWorker, Referee
+from solvers.tournament.core.annealer import Cooling
+
+_MOVES_PER_SECOND = 8e6
+"""A rough rate, for sharing out a time limit."""
+# By timetable: the cooling, and the moves that a cycle should have at least, per teams^4.
+_COOLING = {"groups": Cooling(0.38, 0.16), "polygon": Cooling(0.42, 0.13)}
+_CYCLE_MOVES = {"groups": 500, "polygon": 20}
+_MIRRORED_HEAT = 1.35
+"""Each move changes both halves, and so costs more."""
+
+
+def _finds_own_structure(league: League, moves: float) -> bool:
+    """Whether annealing from scratch beats the polygon's regular trips: a rule of thumb."""
+    return moves >= 2e7 * 10 ** (league.teams - 14)
+
+
+def _cooling_of(league: League, settings: AnnealSettings) -> Cooling:
+    usual = _COOLING[settings.timetable or "groups"]
+    hot = settings.hot or max(
+        usual.hot * (_MIRRORED_HEAT if league.mirrored else 1), settings.cold or 0
+    )
+    return Cooling(hot, settings.cold or hot * usual.cold / usual.hot)
+
+
+class Anneal(Solver):
+    summary = (
+        "simulated annealing over the five TTSA moves; the worst workers restart from the best"
+    )
+    unit = "moves"
+    settings_type = AnnealSettings
+    round_work = 100_000
+
+    def __init__(self, instance: League, settings: AnnealSettings, workers: int) -> None:
+        self._league, self._rules = instance, rules_of(instance)
+        self._settings, self._workers = settings, workers
+        self.helpers = int(workers > 1 and settings.comparisons > 0)
+
+    @classmethod
+    def resolve(cls, instance: League, settings: AnnealSettings, budget: Budget) -> AnnealSettings:
+        moves = min((budget.seconds or math.inf) * _MOVES_PER_SECOND, budget.work or math.inf)
+        timetable = settings.timetable or (
+            "groups" if _finds_own_structure(instance, moves) else "polygon"
+        )
+        hot, cold = _cooling_of(instance, dataclasses.replace(settings, timetable=timetable))
+        if cold > hot:
+            raise InputError(f"cold ({cold:g}) must not be above hot ({hot:g})")
+        # A larger budget buys more cycles and longer ones, in equal measure.
+        cycles = max(1, round(math.sqrt(moves / (_CYCLE_MOVES[timetable] * instance.teams**4))))
+        return dataclasses.replace(
+            settings, timetable=timetable, hot=hot, cold=cold, cycles=settings.cycles or cycles
+        )
+
+    @classmethod
+    def warm_up(cls, instance: League, settings: AnnealSettings) -> None:
+        league = League(1 - np.eye(6, dtype=np.int64))
+        for timetable in _COOLING:
+            solver = cls(league, AnnealSettings(timetable), 1)
+            solver.worker(0, stream(0, 0), None).step(Turn(0, 1))
+
+    def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
+        if index == self._workers:
+            return Referee(self._league, self._workers)
+        referee = self._workers if self.helpers else None
+        cooling = _cooling_of(self._league, self._settings)
+        worker = AnnealWorker(self._league, self._rules, self._settings, cooling, rng, referee)
+        worker.begin(start)
+        return worker

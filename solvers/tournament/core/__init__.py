@@ -1,0 +1,1 @@
+"""What the tournament solvers share: annealing over the moves, and a worker's best schedule."""

@@ -1,0 +1,1 @@
+"""Chained Lin-Kernighan with independent workers (`clk`), and as a general method."""

@@ -1,0 +1,1 @@
+"""Distributed chained Lin-Kernighan (Fischer and Merz)."""

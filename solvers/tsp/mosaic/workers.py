@@ -1,0 +1,122 @@
+"""The cutter deals out the tour as paths, and fits together what the workers make of them."""
+
+import math
+
+import numpy as np
+
+from hpc.rng import Stream, below
+from hpc.worker import State, Turn, Worker
+from solvers.tsp.core.chain import Chain
+from solvers.tsp.core.graph import Graph
+from solvers.tsp.core.workers import temperature
+from solvers.tsp.mosaic.piece import Piece
+from solvers.tsp.mosaic.settings import MosaicSettings
+
+_REPORT_SECONDS, _LATE = 2.0, 0.95
+"""A worker reports its path so often, and at each hundredth of the budget once it is late."""
+_REPORT_KICKS = 2000
+"""In a deterministic run; more on a long path, whose report takes longer."""
+
+
+class Cutter(Worker):
+    def __init__(self, graph: Graph, workers: int, rng: Stream, order: np.ndarray) -> None:
+        self._graph, self._rng = graph, rng
+        self._order, self._best = order.copy(), order
+        self._bounds = np.arange(workers + 1) * graph.size // workers
+        self._returned = workers
+        self._heard = 0
+        self.best_cost = graph.cost_of_order(order)
+
+    def step(self, turn: Turn) -> int:
+        workers = len(self._bounds) - 1
+        for message in turn.inbox:
+            first, end = self._bounds[message.sender : message.sender + 2]
+            self._order[first:end] = message.body["path"]
+            self._returned += message.body["final"]
+            self._heard += 1
+        # The cost takes the whole tour's time, so it waits for about one path from everyone.
+        late = any(message.body["late"] for message in turn.inbox)
+        if self._heard >= workers or self._returned == workers or late:
+            self._heard = 0
+            if (cost := self._graph.cost_of_order(self._order)) < self.best_cost:
+                self.best_cost, self._best = cost, self._order.copy()
+        if self._returned == workers:
+            self._deal(turn)
+        self.waiting = True
+        return 0
+
+    def _deal(self, turn: Turn) -> None:
+        """Cut near the middle of each old path, so that the old borders come to lie inside."""
+        length = int(self._bounds[1])
+        seam = length // 4 + below(self._rng, length // 2)
+        self._order = np.roll(self._order, seam)
+        for worker, path in enumerate(np.split(self._order, self._bounds[1:-1])):
+            turn.send([worker], "path", {"path": path.copy(), "seam": seam})
+        self._returned = 0
+
+    def best_solution(self) -> np.ndarray:
+        return self._graph.solution(self._best)
+
+    def state(self) -> State:
+        tours = {"order": self._order.copy(), "best": self._best, "cost": self.best_cost}
+        return tours | {"rng": self._rng.copy(), "returned": self._returned, "heard": self._heard}
+
+    def restore(self, state: State) -> None:
+        self._order, self._best, self.best_cost = state["order"], state["best"], state["cost"]
+        self._rng[:], self._returned, self._heard = state["rng"], state["returned"], state["heard"]
+
+
+class PieceWorker(Worker):
+    waiting = True
+
+    def __init__(self, graph: Graph, settings: MosaicSettings, rng: Stream, cutter: int) -> None:
+        self._graph, self._settings, self._rng, self._cutter = graph, settings, rng, cutter
+        self._deadline = self._reported = self._latest = 0.0
+        """As shares of the budget."""
+        self._reported_at = 0.0
+
+    def step(self, turn: Turn) -> int:
+        for message in turn.inbox:
+            self._take(message.body["path"])
+            if turn.work:  # The path is a local optimum already, but for the old border.
+                self._chain.descend_only_from(self._piece.border(message.body["seam"]))
+        if turn.inbox or turn.progress < self._latest:  # The latter, if a resume raised the limit.
+            rounds = self._settings.rounds
+            self._deadline = math.floor(turn.progress * rounds + 1.5) / rounds
+        chain, size, descending = self._chain, self._piece.size, self._chain.descending
+        heat = temperature(self._settings, chain.length / size, turn.work / size, turn.progress)
+        done, self._latest = chain.run(turn.quota, heat), turn.progress
+        # As it will be after this turn, which may be the last.
+        progress = turn.progress * (1 + done / turn.work) if turn.work else turn.progress
+        self.waiting = self._deadline <= progress and self._deadline < 1
+        due = self._is_due(turn, done)
+        ending = progress > _LATE and (abs(progress - self._reported) >= 0.01 or progress > 0.9999)
+        if self.waiting or due or ending or descending > chain.descending:
+            self._reported, self._reported_at = progress, turn.seconds
+            body = {"path": self._piece.path(chain.order()), "final": self.waiting}
+            turn.send([self._cutter], "path", body | {"late": progress > _LATE}, replaceable=True)
+        return done
+
+    def _is_due(self, turn: Turn, done: int) -> bool:
+        if not turn.deterministic:
+            return turn.seconds > self._reported_at + _REPORT_SECONDS
+        kicks = max(_REPORT_KICKS, self._piece.size // 10)
+        return (turn.work + done) // kicks > turn.work // kicks
+
+    def _take(self, path: np.ndarray) -> None:
+        self._piece = Piece(self._graph, path)
+        self._chain = Chain(self._piece, self._settings, self._rng, self._piece.first_order)
+
+    def state(self) -> State:
+        state = {"rng": self._rng.copy(), "deadline": self._deadline, "reported": self._reported}
+        state["latest"] = self._latest
+        if self.waiting:
+            return state
+        return state | {"path": self._piece.path(self._chain.order()), "chain": self._chain.state()}
+
+    def restore(self, state: State) -> None:
+        if "path" in state:
+            self._take(state["path"])
+            self._chain.restore(state["chain"])
+        self._rng[:], self._latest = state["rng"], state["latest"]
+        self._deadline, self._reported = state["deadline"], state["reported"]

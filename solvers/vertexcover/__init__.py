@@ -1,0 +1,1 @@
+"""A local search with edge weights, for vertex cover."""

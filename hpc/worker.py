@@ -4,12 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-# Named arrays, numbers, strings and nested states: what HDF5 holds without a pickle.
-State = dict[str, Any]
+from hpc.state import State as State
+from hpc.state import Stateful
 
 
 class Message(NamedTuple):
@@ -63,10 +63,11 @@ class Turn:
         self.events.append((table, row))
 
 
-class Worker(ABC):
+class Worker(Stateful, ABC):
     """A state machine that searches in short slices.
 
     It knows no rank, and no time but its turn's, so the same turns always give the same result.
+    It declares what a checkpoint holds as `Saved` fields; the engine itself saves `waiting`.
     """
 
     best_cost: float = math.inf
@@ -86,17 +87,6 @@ class Worker(ABC):
         """Read the inbox, search for one slice, and return the work done.
 
         A short slice of something that the unit of work does not count returns 0.
-        """
-
-    @abstractmethod
-    def state(self) -> State:
-        """All that cannot be recomputed, the random stream included. Changes nothing."""
-
-    @abstractmethod
-    def restore(self, state: State) -> None:
-        """Make a new worker continue exactly as the one that gave `state` would have.
-
-        The engine itself has restored `waiting` by then.
         """
 
     def best_solution(self) -> np.ndarray:

@@ -4,14 +4,19 @@ import math
 
 import numpy as np
 
-from hpc.worker import State
+from hpc.state import Saved, Stateful
 from problems.lotsizing.instance import MANUFACTURE, REMANUFACTURE, Instance
 from solvers.lotsizing.rounding import dust_of
 from solvers.lotsizing.windows import Window
 
 
-class Heuristic:
+class Heuristic(Stateful):
     """Three passes over the horizon, in small steps. The plan is feasible after each."""
+
+    _pass: Saved[int]
+    _period: Saved[int]
+    plan: Saved[np.ndarray]
+    _window_end: Saved[np.ndarray]
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._dust = instance, dust_of(instance)
@@ -32,14 +37,6 @@ class Heuristic:
         self._period = self._passes[self._pass](self._period)
         if self._period == self._instance.periods:
             self._pass, self._period = self._pass + 1, 0
-
-    def state(self) -> State:
-        arrays = {"plan": self.plan.copy(), "window_end": self._window_end.copy()}
-        return {"pass": self._pass, "period": self._period, **arrays}
-
-    def restore(self, state: State) -> None:
-        self._pass, self._period = int(state["pass"]), int(state["period"])
-        self.plan, self._window_end = state["plan"].copy(), state["window_end"].copy()
 
     def _open_window(self, start: int) -> int:
         """SM4: lengthen the window until its cost per period rises."""

@@ -1,10 +1,12 @@
 """The solver `silver-meal`."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
-from hpc.worker import State, Turn, Worker
+from hpc.state import Save, Saved
+from hpc.worker import Turn, Worker
 from problems.lotsizing.checker import check_plan
 from problems.lotsizing.instance import Instance
 from problems.settings import NoSettings
@@ -15,6 +17,10 @@ from solvers.solver import Solver
 
 class PlanKeeper(Worker):
     """Keeps the best plan of a method that draws no random numbers, and so needs one worker."""
+
+    _heuristic: Saved[Heuristic]
+    _best: Saved[np.ndarray]
+    best_cost: Annotated[float, Save("cost")]
 
     def __init__(self, instance: Instance, index: int, start: np.ndarray | None) -> None:
         self._instance = instance
@@ -38,13 +44,6 @@ class PlanKeeper(Worker):
             if self._heuristic.between_passes or self.best_cost == math.inf:
                 self._offer(tidy(self._instance, self._heuristic.plan))
         return steps
-
-    def state(self) -> State:
-        return {"heuristic": self._heuristic.state(), "best": self._best, "cost": self.best_cost}
-
-    def restore(self, state: State) -> None:
-        self._heuristic.restore(state["heuristic"])
-        self._best, self.best_cost = state["best"], float(state["cost"])
 
     def best_solution(self) -> np.ndarray:
         return self._best

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hpc.rng import Stream, next_word
-from hpc.worker import State, Turn, Worker
+from hpc.state import Saved, SavedInPlace
+from hpc.worker import Turn, Worker
 from solvers.sat.settings import RelinkSettings
 
 
@@ -27,6 +28,9 @@ class Pool(Worker):
 
     waiting = True
 
+    _rng: SavedInPlace[Stream]
+    _elites: Saved[dict[int, Elite]]
+
     def __init__(self, settings: RelinkSettings, rng: Stream) -> None:
         self._settings, self._rng = settings, rng
         self._elites: dict[int, Elite] = {}
@@ -40,14 +44,6 @@ class Pool(Worker):
                 start = craft_start(self._elites, message.sender, self._settings, rng)
                 turn.send([message.sender], "start", {"bits": np.packbits(start)})
         return 0
-
-    def state(self) -> State:
-        elites = {str(worker): elite._asdict() for worker, elite in self._elites.items()}
-        return {"rng": self._rng.copy(), "elites": elites}
-
-    def restore(self, state: State) -> None:
-        self._rng[:] = state["rng"]
-        self._elites = {int(worker): Elite(**elite) for worker, elite in state["elites"].items()}
 
 
 def craft_start(

@@ -1,26 +1,34 @@
 """A worker of the portfolio: one local search, which restarts from what the pool sends."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from hpc.rng import Stream, next_word
-from hpc.struct import restore_state, state_of
-from hpc.worker import State, Turn, Worker
+from hpc.state import Save, Saved, SavedInPlace
+from hpc.worker import Turn, Worker
 from problems.sat.instance import signed, truth_values
 from solvers.sat.clauses import FREE
 from solvers.sat.methods import Tuned, new_search
 from solvers.sat.pool import Elite
 from solvers.sat.propagation import Simplified, mended
 from solvers.sat.search import run, start_from
-from solvers.sat.state import NEVER
+from solvers.sat.state import NEVER, Search
 
 _SLICES_AHEAD = 2
 """A start is requested so early, so that nobody waits for the pool."""
-_COUNTERS = ("_restart_at", "_requested", "_fewest_false")
 
 
 class Searcher(Worker):
+    _rng: SavedInPlace[Stream]
+    _search: Annotated[Search, Save(leave_out=("clauses", "base_weights", "chances"))]
+    _next_start: Saved[np.ndarray | None]
+    best_cost: Saved[float]
+    _restart_at: Saved[int]
+    _requested: Saved[bool]
+    _fewest_false: Saved[int]
+
     def __init__(self, formula: Simplified, method: Tuned, rng: Stream, pool: int) -> None:
         self._formula, self._method = formula, method.label
         self._settings = settings = method.settings
@@ -28,7 +36,7 @@ class Searcher(Worker):
         self._search = new_search(formula.clauses, len(formula.fixed) - 1, method.name, settings)
         self._period = NEVER if settings.policy == "none" else settings.restart_after or NEVER
         self._restart_at, self._requested, self._fewest_false = 0, False, NEVER
-        self._next_start: np.ndarray | None = None
+        self._next_start = None
 
     def begin(self, solution: np.ndarray | None) -> None:
         size = len(self._search.values)
@@ -89,19 +97,3 @@ class Searcher(Worker):
     def best_solution(self) -> np.ndarray:
         fixed = self._formula.fixed
         return signed(np.where(fixed == FREE, self._search.best, fixed)[1:])
-
-    def state(self) -> State:
-        return {
-            "rng": self._rng.copy(),
-            "search": state_of(self._search, leave_out=("clauses", "base_weights", "chances")),
-            "next_start": self._next_start,
-            "best_cost": self.best_cost,
-            **{name[1:]: getattr(self, name) for name in _COUNTERS},
-        }
-
-    def restore(self, state: State) -> None:
-        self._rng[:], self._next_start = state["rng"], state["next_start"]
-        self.best_cost = state["best_cost"]
-        restore_state(self._search, state["search"])
-        for name in _COUNTERS:
-            setattr(self, name, state[name[1:]])

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from hpc.rng import Stream, stream
-from hpc.worker import State, Turn, Worker
+from hpc.worker import Turn, Worker
 from problems.sat.instance import Formula, all_hard
 from solvers.sat.clauses import hardened
 from solvers.sat.methods import Tuned, parse_methods
@@ -96,12 +96,6 @@ class _Idle(Worker):
 
     def step(self, turn: Turn) -> int:
         return 0
-
-    def state(self) -> State:
-        return {}
-
-    def restore(self, state: State) -> None:
-        pass
 
 
 def _methods(formula: Formula, settings: RelinkSettings) -> list[Tuned]:

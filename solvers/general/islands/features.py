@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hpc.state import SavedInPlace, Stateful
 from hpc.worker import State
 from solvers.general.islands.planners import Table
 from solvers.general.islands.settings import IslandSettings
@@ -15,8 +16,12 @@ _COUNTS = ("improvements", "shared", "fitness", "distinct", "top", "helped")
 _NEVER_REPLACED = 2**40
 
 
-class Features:
+class Features(Stateful):
     """Its size follows the numbers of islands and methods, and not the length of the run."""
+
+    _islands: SavedInPlace[np.ndarray]
+    _methods: SavedInPlace[np.ndarray]
+    _top: SavedInPlace[np.ndarray]
 
     def __init__(self, islands: int, mix: Sequence[Choice], settings: IslandSettings) -> None:
         self._mix, self._settings = mix, settings
@@ -92,14 +97,6 @@ class Features:
         top[place + 1 :] = top[place:-1].copy()
         top[place] = (fitness, fingerprint)
         return True
-
-    def state(self) -> State:
-        tables = {"islands": self._islands, "methods": self._methods, "top": self._top}
-        return {name: table.copy() for name, table in tables.items()}
-
-    def restore(self, state: State) -> None:
-        self._islands[:], self._methods[:] = state["islands"], state["methods"]
-        self._top[:] = state["top"]
 
 
 def _mean(rows: np.ndarray) -> np.ndarray:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hpc.context import SLICE_SECONDS
-from hpc.worker import Message, State, Turn
+from hpc.state import Saved
+from hpc.worker import Message, Turn
 from solvers.general.islands.settings import IslandSettings
 from solvers.general.methods.worker import MethodWorker
 
@@ -14,6 +15,14 @@ _MOST_COUNTED = 2**31 - 1
 
 
 class Island(MethodWorker):
+    _due: Saved[float]
+    _lineage: Saved[np.ndarray]
+    _credited: Saved[float]
+    _origin: Saved[int]
+    _helpers: Saved[list[int]]
+    _sent: Saved[np.ndarray]
+    _term: Saved[int]
+
     def settle(
         self, settings: IslandSettings, neighbours: Sequence[int], planner: int | None
     ) -> None:
@@ -120,20 +129,3 @@ class Island(MethodWorker):
         others = self.method.elite(self._settings.migrants) if self._settings.migrants > 1 else []
         others = [each for each in others if each[1] != best][: self._settings.migrants - 1]
         return [(self.search.best.copy(), best), *others]
-
-    def state(self) -> State:
-        return super().state() | {
-            "due": self._due,
-            "lineage": self._lineage,
-            "credited": self._credited,
-            "origin": self._origin,
-            "helpers": np.array(self._helpers, np.int64),
-            "sent": self._sent,
-            "term": self._term,
-        }
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        self._due, self._sent, self._term = state["due"], state["sent"], state["term"]
-        self._lineage, self._credited = state["lineage"], state["credited"]
-        self._origin, self._helpers = state["origin"], state["helpers"].tolist()

@@ -5,7 +5,8 @@ import operator
 import numpy as np
 
 from hpc.rng import Stream, next_word
-from hpc.worker import State, Turn, Worker
+from hpc.state import Saved, SavedInPlace
+from hpc.worker import Turn, Worker
 from problems.errors import UserCodeFailed
 from solvers.general.islands.features import Features
 from solvers.general.islands.planners import Change, Planner, Table
@@ -13,6 +14,10 @@ from solvers.general.islands.planners import Change, Planner, Table
 
 class Manager(Worker):
     waiting = True
+
+    _rng: SavedInPlace[Stream]
+    _iteration: Saved[int]
+    _features: Saved[Features]
 
     def __init__(self, planner: Planner, features: Features, interval: float, rng: Stream) -> None:
         self._planner, self._features, self._interval, self._rng = planner, features, interval, rng
@@ -41,14 +46,6 @@ class Manager(Worker):
             self._features.replace(island, method)
             turn.send([island], "order", {"method": method})
             turn.record("replans", iteration=table.iteration, island=island, old=old, new=new)
-
-    def state(self) -> State:
-        features = self._features.state()
-        return {"rng": self._rng.copy(), "iteration": self._iteration, "features": features}
-
-    def restore(self, state: State) -> None:
-        self._rng[:], self._iteration = state["rng"], state["iteration"]
-        self._features.restore(state["features"])
 
 
 def _checked(change: Change, table: Table) -> Change:

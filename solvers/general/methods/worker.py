@@ -3,19 +3,31 @@
 import contextlib
 import math
 from collections.abc import Iterator, Sequence
+from typing import Annotated
 
 import numpy as np
 
 from hpc.rng import Stream
-from hpc.struct import restore_state, state_of
+from hpc.state import Save, Saved
 from hpc.worker import State, Turn, Worker
 from problems.encodings.landscape import Landscape
 from problems.errors import UserCodeFailed
-from solvers.general.methods.method import Search, remember
+from solvers.general.methods.method import Method, Search, remember
 from solvers.general.methods.mix import Choice
 
 
 class MethodWorker(Worker):
+    search: Annotated[Search, Save(leave_out=("operators", "left"))]
+    fittest: Saved[np.ndarray]
+    fitness: Saved[float]
+    _cheapest: Saved[np.ndarray]
+    best_cost: Saved[float]
+    _owed: Saved[int]
+    _begun: Saved[bool]
+    _nans: Saved[int]
+    choice: Saved[int]
+    method: Saved[Method]
+
     def __init__(
         self,
         landscape: Landscape,
@@ -87,27 +99,9 @@ class MethodWorker(Worker):
     def best_solution(self) -> np.ndarray:
         return self.landscape.solution(self._cheapest)
 
-    def state(self) -> State:
-        return {
-            "search": state_of(self.search, leave_out=("operators", "left")),
-            "fittest": self.fittest,
-            "fitness": self.fitness,
-            "cheapest": self._cheapest,
-            "best_cost": self.best_cost,
-            "owed": self._owed,
-            "begun": self._begun,
-            "nans": self._nans,
-            "choice": self.choice,
-            "method": self.method.state(),
-        }
-
     def restore(self, state: State) -> None:
-        restore_state(self.search, state["search"])
-        self.fittest, self.fitness = state["fittest"], state["fitness"]
-        self._cheapest, self.best_cost = state["cheapest"], state["best_cost"]
-        self._owed, self._begun, self._nans = state["owed"], state["begun"], state["nans"]
         self.switch_to(state["choice"])
-        self.method.restore(state["method"])
+        super().restore(state)
 
     def record_method(self, turn: Turn) -> None:
         choice = self.mix[self.choice]

@@ -4,12 +4,17 @@ import math
 
 import numpy as np
 
-from hpc.worker import State, Turn, Worker
+from hpc.state import SavedInPlace
+from hpc.worker import Turn, Worker
 from solvers.general.trading.market import Terms, best_investment, prices
 
 
 class Broker(Worker):
     waiting = True
+
+    _genomes: SavedInPlace[np.ndarray]
+    _fitness: SavedInPlace[np.ndarray]
+    _earned: SavedInPlace[np.ndarray]
 
     def __init__(self, terms: Terms, workers: int, blank: np.ndarray) -> None:
         self._terms = terms
@@ -47,11 +52,3 @@ class Broker(Worker):
             "proposal",
             goods | {"seller": seller, "price": float(asked[seller]), "paid": paid},
         )
-
-    def state(self) -> State:
-        arrays = {"genomes": self._genomes, "fitness": self._fitness, "earned": self._earned}
-        return {name: array.copy() for name, array in arrays.items()}
-
-    def restore(self, state: State) -> None:
-        self._genomes[:], self._fitness[:] = state["genomes"], state["fitness"]
-        self._earned[:] = state["earned"]

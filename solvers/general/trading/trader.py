@@ -1,9 +1,9 @@
 """The paper's slave: a method with a budget, which buys a solution when it stagnates."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 
+from hpc.state import Saved
 from hpc.worker import State, Turn
 from solvers.general.methods.worker import MethodWorker
 from solvers.general.trading.market import Terms
@@ -26,6 +26,8 @@ class Books:
 
 
 class Trader(MethodWorker):
+    books: Saved[Books]
+
     def trade_on(self, terms: Terms, in_seconds: bool, broker: int) -> None:
         self._terms, self._in_seconds, self._broker = terms, in_seconds, broker
         self.books = Books()
@@ -103,10 +105,6 @@ class Trader(MethodWorker):
             books.reserved = funds
             turn.send([self._broker], "request", {"fitness": books.known, "funds": funds})
 
-    def state(self) -> State:
-        return super().state() | {"books": dataclasses.asdict(self.books)}
-
     def restore(self, state: State) -> None:
         super().restore(state)
-        self.books = Books(**state["books"])
-        self.waiting &= self._left() <= 0  # A larger limit may have raised the budget.
+        self.waiting &= self._left() <= 0

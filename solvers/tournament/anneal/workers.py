@@ -3,7 +3,8 @@
 import numpy as np
 
 from hpc.rng import Stream
-from hpc.worker import State, Turn, Worker
+from hpc.state import Saved, State
+from hpc.worker import Turn, Worker
 from problems.ttp.construction import construct
 from problems.ttp.instance import League
 from problems.ttp.schedule import Rules, games_of
@@ -18,6 +19,9 @@ _CONSTRUCTIONS = 20
 
 class AnnealWorker(TournamentWorker):
     """A cycle is one cooling. Comparisons divide it into stages, numbered through the run."""
+
+    _stage: Saved[int]
+    _annealer: Saved[Annealer]
 
     def __init__(
         self,
@@ -82,25 +86,21 @@ class AnnealWorker(TournamentWorker):
         self._annealer.start(games)
         self._offer(self._annealer.best)
 
-    def state(self) -> State:
-        return super().state() | {"stage": self._stage, "annealer": self._annealer.state()}
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        self._stage = state["stage"]
-        self._annealer.restore(state["annealer"])
-
 
 class Referee(Worker):
     """Compares the best schedules of a stage, once every worker has reported on it."""
 
     waiting = True
 
+    _stages: Saved[np.ndarray]
+    _travels: Saved[np.ndarray]
+    _games: Saved[State]
+
     def __init__(self, league: League, workers: int) -> None:
         self._league = league
         self._stages = np.full(workers, -1)
         self._travels = np.full(workers, NO_TRAVEL)
-        self._games: dict[str, np.ndarray] = {}
+        self._games = {}
 
     def step(self, turn: Turn) -> int:
         for message in turn.inbox:
@@ -119,9 +119,3 @@ class Referee(Worker):
                 turn.send([worst], "restart", {"stage": stage, "games": self._games[str(best)]})
                 cost = self._league.cost(self._travels[best])
                 turn.record("restarts", stage=stage, sender=best, receiver=worst, cost=cost)
-
-    def state(self) -> State:
-        return {"stages": self._stages, "travels": self._travels, "games": self._games}
-
-    def restore(self, state: State) -> None:
-        self._stages, self._travels, self._games = state["stages"], state["travels"], state["games"]

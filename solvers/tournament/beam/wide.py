@@ -6,11 +6,13 @@ names, which brings equal ones together and evens out the load.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from hpc.collectives import Collectives
 from hpc.rng import Stream
+from hpc.state import Save
 from hpc.worker import State, Turn
 from problems.ttp.instance import League
 from solvers.tournament.beam.settings import BeamSettings
@@ -50,6 +52,8 @@ def global_cutoff(histograms: list[State], width: int) -> tuple[float, np.ndarra
 
 
 class WideWorker(BeamWorker):
+    _all: Annotated[Collectives, Save("arrived")]
+
     def __init__(
         self, league: League, settings: BeamSettings, tools: Tools, rng: Stream, workers: int
     ) -> None:
@@ -135,11 +139,7 @@ class WideWorker(BeamWorker):
     def _share(self, width: int) -> int:
         return min(width, int(HEADROOM * width / self._workers) + 100)
 
-    def state(self) -> State:
-        return super().state() | {"arrived": self._all.state()}
-
     def restore(self, state: State) -> None:
         super().restore(state)
-        self._all.restore(state["arrived"])
         if self._stage == "cut":
             self._beam.select()

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hpc.rng import Stream, next_word
-from hpc.worker import State, Turn
+from hpc.state import Saved
+from hpc.worker import Turn
 from problems.ttp.construction import construct
 from problems.ttp.instance import League
 from problems.ttp.schedule import Rules, games_of
@@ -38,6 +39,14 @@ class Tools(NamedTuple):
 
 class BeamWorker(TournamentWorker):
     """Goes through the stages plan, expand and select (for each layer), and polish."""
+
+    _stage: Saved[str]
+    _run_work: Saved[int]
+    _polish_work: Saved[int]
+    _polished: Saved[int]
+    _beam: Saved[Beam]
+    _annealer: Saved[Annealer]
+    _pacer: Saved[Pacer]
 
     def __init__(
         self, league: League, settings: BeamSettings, tools: Tools, rng: Stream, workers: int
@@ -168,22 +177,3 @@ class BeamWorker(TournamentWorker):
         self._offer(self._annealer.best)
         self._polish_work = max(int(_POLISH_SHARE * self._run_work), 20 * self._league.teams**3)
         self._stage, self._polished = "polish", 0
-
-    def state(self) -> State:
-        return super().state() | {
-            "stage": self._stage,
-            "run_work": self._run_work,
-            "polish_work": self._polish_work,
-            "polished": self._polished,
-            "beam": self._beam.state(),
-            "annealer": self._annealer.state(),
-            "pacer": self._pacer.state(),
-        }
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        self._stage, self._run_work = state["stage"], state["run_work"]
-        self._polish_work, self._polished = state["polish_work"], state["polished"]
-        self._beam.restore(state["beam"])
-        self._annealer.restore(state["annealer"])
-        self._pacer.restore(state["pacer"])

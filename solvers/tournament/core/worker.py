@@ -1,15 +1,22 @@
 """What the workers of all tournament strategies have in common."""
 
+from typing import Annotated
+
 import numpy as np
 
 from hpc.rng import Stream
-from hpc.worker import State, Worker
+from hpc.state import Save, Saved, SavedInPlace
+from hpc.worker import Worker
 from problems.ttp.instance import League
 from problems.ttp.schedule import solution_of
 
 
 class TournamentWorker(Worker):
     """Keeps its random stream and its best schedule."""
+
+    _rng: SavedInPlace[Stream]
+    best_cost: Saved[float]
+    _best_games: Annotated[np.ndarray, Save("best")]
 
     def __init__(self, league: League, rng: Stream) -> None:
         self._league = league
@@ -23,10 +30,3 @@ class TournamentWorker(Worker):
 
     def best_solution(self) -> np.ndarray:
         return solution_of(self._best_games)
-
-    def state(self) -> State:
-        return {"rng": self._rng.copy(), "best_cost": self.best_cost, "best": self._best_games}
-
-    def restore(self, state: State) -> None:
-        self._rng[:] = state["rng"]
-        self.best_cost, self._best_games = state["best_cost"], state["best"]

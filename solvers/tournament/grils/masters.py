@@ -3,7 +3,8 @@
 import numpy as np
 
 from hpc.rng import Stream, below
-from hpc.worker import State, Turn, Worker
+from hpc.state import Saved, SavedInPlace, State
+from hpc.worker import Turn, Worker
 from problems.ttp.instance import League
 from solvers.tournament.core.metropolis import NO_TRAVEL
 
@@ -15,10 +16,15 @@ class Master(Worker):
 
     waiting = True
 
+    _rng: SavedInPlace[Stream]
+    _offers: Saved[int]
+    _travels: Saved[np.ndarray]
+    _games: Saved[State]
+
     def __init__(self, league: League, rng: Stream, workers: int, slots: int) -> None:
         self._league, self._rng, self._workers = league, rng, workers
         self._travels = np.full(slots, NO_TRAVEL)
-        self._games: dict[str, np.ndarray] = {}
+        self._games = {}
         self._offers = 0
 
     def step(self, turn: Turn) -> int:
@@ -46,14 +52,6 @@ class Master(Worker):
         turn.send([receiver], "schedule", {"games": self._games[str(slot)], "slot": slot})
         cost = self._league.cost(self._travels[slot])
         turn.record("handouts", receiver=receiver, slot=slot, cost=cost)
-
-    def state(self) -> State:
-        slots = {"travels": self._travels, "games": self._games}
-        return {"rng": self._rng.copy(), "offers": self._offers, **slots}
-
-    def restore(self, state: State) -> None:
-        self._rng[:], self._offers = state["rng"], state["offers"]
-        self._travels, self._games = state["travels"], state["games"]
 
 
 class OneOffMaster(Master):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hpc.rng import Stream, uniform
-from hpc.worker import Message, State, Turn
+from hpc.state import Saved
+from hpc.worker import Message, Turn
 from problems.ttp.instance import League
 from problems.ttp.schedule import Rules, games_of
 from solvers.tournament.core.metropolis import NO_TRAVEL
@@ -15,6 +16,12 @@ from solvers.tournament.grils.settings import GrilsSettings
 
 class IndependentWorker(TournamentWorker):
     """PAR-I: one GRASP iteration after another. The other strategies add to it."""
+
+    _grasp: Saved[Grasp]
+    _begun: Saved[bool]
+    _parent: Saved[int]
+    _asked: Saved[bool]
+    _masters_travel: Saved[int]
 
     def __init__(
         self, league: League, rules: Rules, settings: GrilsSettings, rng: Stream, master: int
@@ -82,21 +89,6 @@ class IndependentWorker(TournamentWorker):
         if not self._asked and uniform(self._rng) < self._elite_share:
             turn.send(self._master, "request", {})
             self._asked = True
-
-    def state(self) -> State:
-        return super().state() | {
-            "grasp": self._grasp.state(),
-            "begun": self._begun,
-            "parent": self._parent,
-            "asked": self._asked,
-            "masters_travel": self._masters_travel,
-        }
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        self._grasp.restore(state["grasp"])
-        self._begun, self._parent = state["begun"], state["parent"]
-        self._asked, self._masters_travel = state["asked"], state["masters_travel"]
 
 
 class OneOffWorker(IndependentWorker):

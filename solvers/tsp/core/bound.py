@@ -5,11 +5,13 @@ Penalties are found on a sparse graph, which is quick but proves nothing. The bo
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from hpc.jit import inline, kernel
-from hpc.struct import Struct, restore_state, state_of
+from hpc.state import Save, Saved
+from hpc.struct import Struct
 from hpc.worker import State, Turn, Worker
 from problems.tsp.distance import DIRECTED, Space, distance, distances
 from solvers.tsp.core.graph import Graph
@@ -35,6 +37,11 @@ class _Prim(Struct):
 
 
 class HeldKarp(Worker):
+    _step: Saved[int]
+    _push: Saved[np.ndarray]
+    _edges: Saved[np.ndarray]
+    _prim: Annotated[_Prim, Save(leave_out=("space", "fixed"))]
+
     def __init__(self, graph: Graph) -> None:
         self._graph, size = graph, graph.size
         tour = np.column_stack([graph.first_order, np.roll(graph.first_order, 1)])
@@ -109,14 +116,9 @@ class HeldKarp(Worker):
         self._lengths = distances(graph.space, tails, heads).astype(float)
         self._forced = np.isin(keys, np.sort(graph.fixed_edges, axis=1) @ [graph.size, 1])
 
-    def state(self) -> State:
-        prim = state_of(self._prim, leave_out=("space", "fixed"))
-        return {"step": self._step, "push": self._push, "edges": self._edges, "prim": prim}
-
     def restore(self, state: State) -> None:
-        self._step, self._push = state["step"], state["push"]
         self._use_edges(state["edges"])
-        restore_state(self._prim, state["prim"])
+        super().restore(state)
 
 
 @inline

@@ -4,6 +4,7 @@ from abc import abstractmethod
 
 import numpy as np
 
+from hpc.state import Saved
 from hpc.worker import State, Turn, Worker
 from solvers.tsp.core.chain import Chain
 from solvers.tsp.core.graph import Graph
@@ -15,6 +16,8 @@ _COLD_FROM = 0.9
 
 class ChainWorker(Worker):
     """A worker with one chain."""
+
+    _chain: Saved[Chain]
 
     def __init__(self, graph: Graph, chain: Chain) -> None:
         self._graph = graph
@@ -32,11 +35,8 @@ class ChainWorker(Worker):
     def best_solution(self) -> np.ndarray:
         return self._graph.solution(self._chain.best_order())
 
-    def state(self) -> State:
-        return {"chain": self._chain.state()}
-
     def restore(self, state: State) -> None:
-        self._chain.restore(state["chain"])
+        super().restore(state)
         self.best_cost = self._chain.best_cost
 
 
@@ -62,9 +62,3 @@ class SolvedWorker(Worker):
 
     def best_solution(self) -> np.ndarray:
         return self._graph.solution(self._graph.first_order)
-
-    def state(self) -> State:
-        return {}
-
-    def restore(self, state: State) -> None:
-        pass

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hpc.worker import State, Turn
+from hpc.state import Saved
+from hpc.worker import Turn
 from solvers.tsp.core.chain import Chain
 from solvers.tsp.core.graph import Graph
 from solvers.tsp.core.partition import Merger
@@ -27,6 +28,12 @@ _NOTHING = Found(np.iinfo(np.int64).max, np.empty(0, np.uint32))
 
 
 class DistClkWorker(ChainWorker):
+    _kicks_left: Saved[int]
+    _stagnation: Saved[int]
+    _abandoned: Saved[int]
+    _previous: Saved[Found]
+    _received: Saved[Found]
+
     def __init__(
         self,
         graph: Graph,
@@ -116,21 +123,3 @@ class DistClkWorker(ChainWorker):
 
     def _cost(self, found: Found) -> float:
         return self._graph.cost_of(found.order, found.length)
-
-    def state(self) -> State:
-        return super().state() | {
-            "kicks_left": self._kicks_left,
-            "stagnation": self._stagnation,
-            "abandoned": self._abandoned,
-            "previous": self._previous._asdict(),
-            "received": self._received._asdict(),
-        }
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        self._kicks_left, self._stagnation = int(state["kicks_left"]), int(state["stagnation"])
-        self._abandoned = int(state["abandoned"])
-        self._previous, self._received = (
-            Found(int(found["length"]), found["order"], int(found["sender"]))
-            for found in (state["previous"], state["received"])
-        )

@@ -1,10 +1,11 @@
 """A worker of `eax`. In each epoch it seeds its share of the population, breeds, and polishes."""
 
-import dataclasses
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from hpc.state import Saved
 from hpc.worker import Message, State, Turn, Worker
 from solvers.tsp.core.chain import Chain
 from solvers.tsp.core.graph import Graph
@@ -19,7 +20,29 @@ _FEWEST = 10
 """Tours with which an epoch is worth more than polishing."""
 
 
+class Measured(NamedTuple):
+    order: np.ndarray
+    length: int
+
+
+class Seeds(NamedTuple):
+    orders: list[np.ndarray]
+    lengths: list[int]
+
+
 class EaxWorker(Worker):
+    _record: Saved[Measured]
+    _earlier: Saved[Measured]
+    _cheapest: Saved[np.ndarray]
+    _phase: Saved[int]
+    _number: Saved[int]
+    _uncounted: Saved[int]
+    _seeds: Saved[Seeds]
+    _held: Saved[list[Message]]
+    _pacing: Saved[Pacing]
+    _chain: Saved[Chain]
+    best_cost: Saved[float]
+
     def __init__(
         self,
         graph: Graph,
@@ -32,13 +55,13 @@ class EaxWorker(Worker):
         self._graph, self._greedy, self._chain, self._breeder = graph, greedy, chain, breeder
         self._pacing, self._group = pacing, group
         self._phase, self._number, self._uncounted = SEEDING, 0, 0
-        self._seeds: list[tuple[np.ndarray, int]] = []
+        self._seeds = Seeds([], [])
         self._epoch: Epoch | None = None
-        self._held: list[Message] = []
+        self._held = []
         """What belongs to a phase that this worker has not reached, or not completed."""
-        self._record = self._earlier = (chain.order(), chain.length)
+        self._record = self._earlier = Measured(chain.order(), chain.length)
         """The best tour of all, and as it was before this epoch."""
-        self._cheapest = self._record[0]
+        self._cheapest = self._record.order
         self.best_cost = graph.cost_of_order(self._cheapest)
 
     def step(self, turn: Turn) -> int:
@@ -64,13 +87,16 @@ class EaxWorker(Worker):
             chain.start_from(self._greedy.tour(self._breeder.rng))
         chain.run(0)
         if not chain.descending:
-            self._seeds.append((chain.order(), chain.length))
-            self._consider(*self._seeds[-1])
+            orders, lengths = self._seeds
+            orders.append(chain.order())
+            lengths.append(chain.length)
+            self._consider(orders[-1], lengths[-1])
             awaited = any(message.kind == "seeds" for message in self._held)
-            if self._pacing.has_enough(len(self._seeds), turn.progress, awaited):
-                self._broadcast(turn, "seeds", self._packed_seeds(), also_self=True)
-                self._seeds, self._phase = [], GATHERING
-                chain.adopt(self._record[0])
+            if self._pacing.has_enough(len(orders), turn.progress, awaited):
+                seeds = {"orders": np.array(orders, np.uint32), "lengths": np.array(lengths)}
+                self._broadcast(turn, "seeds", seeds, also_self=True)
+                self._seeds, self._phase = Seeds([], []), GATHERING
+                chain.adopt(self._record.order)
         return min(turn.quota, self._graph.size // 2, 1500)
 
     def _gather(self, turn: Turn) -> int:
@@ -107,12 +133,12 @@ class EaxWorker(Worker):
         for best in bests:
             self._consider(best["order"], best["length"])
         self._pacing.end_epoch(len(epoch.population.lengths), turn.progress)
-        self._chain.adopt(self._record[0])
+        self._chain.adopt(self._record.order)
         self._epoch, self._phase, self._number = None, POLISHING, self._number + 1
 
     def _kick(self, turn: Turn) -> int:
         done = self._chain.run(turn.quota)
-        if self._chain.length < self._record[1]:
+        if self._chain.length < self._record.length:
             self._consider(self._chain.order(), self._chain.length)
         return done
 
@@ -143,43 +169,18 @@ class EaxWorker(Worker):
             return None
         return [message.body for message in sorted(self._take(kind), key=lambda m: m.sender)]
 
-    def _packed_seeds(self) -> State:
-        orders = np.array([order for order, _ in self._seeds], np.uint32)
-        return {"orders": orders, "lengths": np.array([each[1] for each in self._seeds], np.int64)}
-
     def _consider(self, order: np.ndarray, length: int) -> None:
-        if length < self._record[1]:
-            self._record, cost = (order.copy(), length), self._graph.cost_of(order, length)
+        if length < self._record.length:
+            self._record, cost = Measured(order.copy(), length), self._graph.cost_of(order, length)
             if cost < self.best_cost:
-                self.best_cost, self._cheapest = cost, self._record[0]
+                self.best_cost, self._cheapest = cost, self._record.order
 
     def best_solution(self) -> np.ndarray:
         return self._graph.solution(self._cheapest)
 
     def state(self) -> State:
-        tours = {"record": self._record, "earlier": self._earlier}
-        return {
-            **{name: {"order": order, "length": length} for name, (order, length) in tours.items()},
-            "cheapest": self._cheapest,
-            "phase": self._phase,
-            "number": self._number,
-            "uncounted": self._uncounted,
-            "seeds": self._packed_seeds(),
-            "held": {str(place): each._asdict() for place, each in enumerate(self._held)},
-            "pacing": dataclasses.asdict(self._pacing),
-            "chain": self._chain.state(),
-            "best_cost": self.best_cost,
-        } | ({} if self._epoch is None else {"epoch": self._epoch.state()})
+        return super().state() | ({} if self._epoch is None else {"epoch": self._epoch.state()})
 
     def restore(self, state: State) -> None:
-        self._record, self._earlier = (
-            (state[name]["order"], state[name]["length"]) for name in ("record", "earlier")
-        )
-        self._cheapest, self.best_cost = state["cheapest"], state["best_cost"]
-        self._phase, self._number = state["phase"], state["number"]
-        seeds, self._uncounted = state["seeds"], state["uncounted"]
-        self._seeds = list(zip(seeds["orders"], seeds["lengths"].tolist(), strict=True))
-        self._held = [Message(**state["held"][str(place)]) for place in range(len(state["held"]))]
-        self._pacing = Pacing(**state["pacing"])
-        self._chain.restore(state["chain"])
+        super().restore(state)
         self._epoch = Epoch.restored(self._breeder, state["epoch"]) if "epoch" in state else None

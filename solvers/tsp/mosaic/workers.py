@@ -1,10 +1,12 @@
 """The cutter deals out the tour as paths, and fits together what the workers make of them."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from hpc.rng import Stream, below
+from hpc.state import Save, Saved, SavedInPlace
 from hpc.worker import State, Turn, Worker
 from solvers.tsp.core.chain import Chain
 from solvers.tsp.core.graph import Graph
@@ -19,12 +21,19 @@ _REPORT_KICKS = 2000
 
 
 class Cutter(Worker):
+    _rng: SavedInPlace[Stream]
+    _order: Saved[np.ndarray]
+    _best: Saved[np.ndarray]
+    best_cost: Annotated[float, Save("cost")]
+    _returned: Saved[int]
+    _reports: Annotated[int, Save("heard")]
+
     def __init__(self, graph: Graph, workers: int, rng: Stream, order: np.ndarray) -> None:
         self._graph, self._rng = graph, rng
         self._order, self._best = order.copy(), order
         self._bounds = np.arange(workers + 1) * graph.size // workers
         self._returned = workers
-        self._heard = 0
+        self._reports = 0
         self.best_cost = graph.cost_of_order(order)
 
     def step(self, turn: Turn) -> int:
@@ -33,11 +42,11 @@ class Cutter(Worker):
             first, end = self._bounds[message.sender : message.sender + 2]
             self._order[first:end] = message.body["path"]
             self._returned += message.body["final"]
-            self._heard += 1
+            self._reports += 1
         # The cost takes the whole tour's time, so it waits for about one path from everyone.
         late = any(message.body["late"] for message in turn.inbox)
-        if self._heard >= workers or self._returned == workers or late:
-            self._heard = 0
+        if self._reports >= workers or self._returned == workers or late:
+            self._reports = 0
             if (cost := self._graph.cost_of_order(self._order)) < self.best_cost:
                 self.best_cost, self._best = cost, self._order.copy()
         if self._returned == workers:
@@ -57,17 +66,14 @@ class Cutter(Worker):
     def best_solution(self) -> np.ndarray:
         return self._graph.solution(self._best)
 
-    def state(self) -> State:
-        tours = {"order": self._order.copy(), "best": self._best, "cost": self.best_cost}
-        return tours | {"rng": self._rng.copy(), "returned": self._returned, "heard": self._heard}
-
-    def restore(self, state: State) -> None:
-        self._order, self._best, self.best_cost = state["order"], state["best"], state["cost"]
-        self._rng[:], self._returned, self._heard = state["rng"], state["returned"], state["heard"]
-
 
 class PieceWorker(Worker):
     waiting = True
+
+    _rng: SavedInPlace[Stream]
+    _deadline: Saved[float]
+    _reported: Saved[float]
+    _latest: Saved[float]
 
     def __init__(self, graph: Graph, settings: MosaicSettings, rng: Stream, cutter: int) -> None:
         self._graph, self._settings, self._rng, self._cutter = graph, settings, rng, cutter
@@ -108,15 +114,13 @@ class PieceWorker(Worker):
         self._chain = Chain(self._piece, self._settings, self._rng, self._piece.first_order)
 
     def state(self) -> State:
-        state = {"rng": self._rng.copy(), "deadline": self._deadline, "reported": self._reported}
-        state["latest"] = self._latest
         if self.waiting:
-            return state
-        return state | {"path": self._piece.path(self._chain.order()), "chain": self._chain.state()}
+            return super().state()
+        path = self._piece.path(self._chain.order())
+        return super().state() | {"path": path, "chain": self._chain.state()}
 
     def restore(self, state: State) -> None:
         if "path" in state:
             self._take(state["path"])
             self._chain.restore(state["chain"])
-        self._rng[:], self._latest = state["rng"], state["latest"]
-        self._deadline, self._reported = state["deadline"], state["reported"]
+        super().restore(state)

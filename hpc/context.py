@@ -67,6 +67,7 @@ class WorkerContext:
         # Not every solver can start from a solution, so the context keeps it until it is beaten.
         self._inherited = record.solution
         self._log_capacity = log_capacity
+        self._is_sound = True
 
     @property
     def wants_turn(self) -> bool:
@@ -91,6 +92,13 @@ class WorkerContext:
             self.account.bytes += _size(message.body)
         self._log(turn, turn.seconds + elapsed)
 
+    def salvage(self, turn: Turn) -> str:
+        """The turn will never end, so only the worker's best solution can be saved."""
+        self._is_sound = False
+        where = self.worker.salvage(turn)
+        self._log(turn, turn.seconds)
+        return where
+
     def _log(self, turn: Turn, seconds: float) -> None:
         # Where a deterministic turn was broken off depends on the clock, so it must not show.
         work = self.account.work + turn.owed
@@ -114,7 +122,7 @@ class WorkerContext:
             cost=self.best_cost,
             solution=self.worker.best_solution() if has_best else self._inherited,
             lower_bound=self.worker.lower_bound,
-            state=self.worker.state(),
+            state=self.worker.state() if self._is_sound else None,
             waiting=self.worker.waiting,
             had_turn=self.had_turn,
             inbox=list(self.inbox),

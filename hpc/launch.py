@@ -9,7 +9,6 @@ import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hpc.threads import use_one_thread
 from hpc.transport import LocalTransport, Transport
 
 _OPEN_MPI = "Open MPI's mpiexec"
@@ -49,6 +48,12 @@ def launcher() -> Launcher | None:
     return None
 
 
+def is_in_use(comm: Any = None) -> bool:
+    """Whether this process is in a run on several ranks of `comm`, or of the whole launch."""
+    mpi = sys.modules.get("hpc.mpi")
+    return bool(mpi) and mpi.MpiTransport.is_open_on(comm)  # type: ignore[union-attr]
+
+
 def connect(comm: Any = None) -> Transport:
     """A transport over `comm`, or else over all the processes that were launched together."""
     if comm is None:
@@ -61,7 +66,7 @@ def connect(comm: Any = None) -> Transport:
     from hpc.mpi import MpiTransport
 
     if "numba" not in sys.modules:  # It refuses a count that changes after it has loaded.
-        use_one_thread()
+        os.environ.setdefault("NUMBA_NUM_THREADS", "1")
     transport = MpiTransport(comm)
     if comm == load_mpi().COMM_WORLD:  # Every rank has joined, and so has opened the segment.
         _unlink_mpich_segment()

@@ -7,11 +7,12 @@ import time
 import traceback
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from mpi4py import MPI
 
+from hpc.fatal import disarm
 from hpc.mailbox import Mailbox
 from hpc.transport import Reduction, Transport
 from hpc.waiting import wait_for
@@ -46,7 +47,14 @@ class MpiTransport(Transport):
     senders neither time nor memory.
     """
 
+    _open: ClassVar[dict["MpiTransport", MPI.Intracomm]] = {}
+
+    @classmethod
+    def is_open_on(cls, comm: MPI.Intracomm | None) -> bool:
+        return bool(cls._open) if comm is None else comm in list(cls._open.values())
+
     def __init__(self, comm: MPI.Intracomm) -> None:
+        self._open[self] = comm
         # A communicator of our own keeps the caller's messages apart from ours.
         self._comm, request = comm.Idup()
         wait_for(request.Test)
@@ -159,19 +167,24 @@ class MpiTransport(Transport):
             window.Sync()
 
     def close(self, error: BaseException | None = None) -> None:
+        del self._open[self]
         if error is not None and error is not self.agreed_error:
             # Where many ranks fail alike, the first abort silences those that still sleep.
             time.sleep(_STAGGER_SECONDS * min(self.rank, 4 + self.rank / 50))
             print(f"skerry: rank {self.rank} failed", file=sys.stderr)
             traceback.print_exception(error)
             sys.stderr.flush()
-            time.sleep(0.1)  # Launchers drop output that is still in the pipe.
-            self._comm.Abort(1)
+            self.abort()
         self._barrier()
         for window in self._windows:
             window.Unlock_all()
             window.Free()
         self._comm.Free()
+
+    def abort(self) -> None:
+        time.sleep(0.1)  # Launchers drop output that is still in the pipe.
+        disarm()
+        self._comm.Abort(1)
 
     def _barrier(self) -> None:
         wait_for(self._comm.Ibarrier().Test)

@@ -1,5 +1,6 @@
 """Steps outside the search that all ranks enter, and that fail or stop on all of them or none."""
 
+import contextvars
 import pickle
 import threading
 import traceback
@@ -55,6 +56,17 @@ def on_root(transport: Transport, action: Callable[[], T]) -> T:
     return result  # type: ignore[return-value]
 
 
+def on_each(transport: Transport, action: Callable[[], T]) -> T:
+    """Do something on every rank, in the caller's own thread. An error is raised on all."""
+    result = error = None
+    try:
+        result = action()
+    except Exception as caught:
+        error = caught
+    share_error(transport, error)
+    return result  # type: ignore[return-value]
+
+
 def on_all(transport: Transport, action: Callable[[], T]) -> T:
     """Do something long on every rank, while listening for signals.
 
@@ -69,7 +81,7 @@ def on_all(transport: Transport, action: Callable[[], T]) -> T:
         except BaseException as error:
             outcome.set_exception(error)
 
-    thread = threading.Thread(target=act, name=_THREAD_NAME)
+    thread = threading.Thread(target=contextvars.copy_context().run, args=[act], name=_THREAD_NAME)
     thread.start()
     busy = 1.0
     while busy:

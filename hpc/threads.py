@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import threading
+from collections.abc import Iterator
 
 _THREAD_COUNTS = {
     "openmp": "OMP_NUM_THREADS",
@@ -17,11 +19,51 @@ def use_one_thread() -> None:
         os.environ.setdefault(variable, "1")
 
 
-def one_thread_meanwhile() -> contextlib.AbstractContextManager[object]:
-    """The same for the BLAS and OpenMP that a user's program has loaded, and will want back."""
-    unset = [name for name, variable in _THREAD_COUNTS.items() if variable not in os.environ]
+class _Runs:
+    """The limits are the whole process's, so the last of several runs lifts them."""
+
+    lock = threading.Lock()
+    count = 0
+    limits = contextlib.ExitStack()
+
+
+@contextlib.contextmanager
+def one_thread_meanwhile() -> Iterator[None]:
+    """The same for the BLAS and OpenMP of a user's program, which will want its threads back."""
+    with _Runs.lock:
+        if not _Runs.count:
+            _Runs.limits.enter_context(_limited())
+        _Runs.count += 1
+    try:
+        yield
+    finally:
+        with _Runs.lock:
+            _Runs.count -= 1
+            if not _Runs.count:
+                _Runs.limits.close()
+
+
+@contextlib.contextmanager
+def _limited() -> Iterator[None]:
+    # numba refuses a count that changes after it has loaded.
+    unset = {n: v for n, v in _THREAD_COUNTS.items() if v not in os.environ and n != "numba"}
     if not unset:
-        return contextlib.nullcontext()
+        yield
+        return
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(internal_api=unset).limit(limits=1)
+    def libraries() -> list:
+        return ThreadpoolController().select(internal_api=list(unset)).lib_controllers
+
+    before = {library.filepath: library.num_threads for library in libraries()}
+    for library in libraries():
+        library.set_num_threads(1)
+    # For those that are loaded meanwhile: SciPy, for one, has a BLAS of its own.
+    os.environ.update(dict.fromkeys(unset.values(), "1"))
+    try:
+        yield
+    finally:
+        for variable in unset.values():
+            os.environ.pop(variable, None)
+        for library in libraries():
+            library.set_num_threads(before.get(library.filepath, len(os.sched_getaffinity(0))))

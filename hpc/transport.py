@@ -67,6 +67,10 @@ class Transport(ABC):
     def close(self, error: BaseException | None = None) -> None:
         """Leave. An error that the ranks have not agreed on ends the whole job."""
 
+    def abort(self) -> None:
+        """End the other ranks, from a process that is about to end."""
+        return
+
     def all_gather(self, value: T) -> list[T]:
         return self.broadcast(list(self.collect([value])))
 

@@ -89,6 +89,10 @@ class Worker(Stateful, ABC):
         A short slice of something that the unit of work does not count returns 0.
         """
 
+    def salvage(self, turn: Turn) -> str:
+        """The process is dying inside `step`. Keep what it has found, and say where it was."""
+        return ""
+
     def best_solution(self) -> np.ndarray:
         """The best solution so far, as the user sees it. Asked only if `best_cost` is finite."""
         raise NotImplementedError

@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-_OURS = tuple(f"{Path(__file__).parents[1] / name}/" for name in ("hpc", "problems", "solvers"))
+_OURS = tuple(
+    f"{Path(__file__).parents[1] / name}/" for name in ("hpc", "problems", "solvers", "jobs")
+)
 
 
 class InputError(ValueError):

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import socket
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hpc import signals
-from hpc.launch import connect
+from hpc.launch import connect, is_in_use
 from jobs.config import DEFAULT_CHECKPOINT_SECONDS, DEFAULT_SEED, Config
 from jobs.result import Result
 from jobs.run.observer import Observer
@@ -133,6 +134,11 @@ def load_study(folder: PathLike) -> np.ndarray:
 
 @contextlib.contextmanager
 def _runner(comm: Any, progress: bool) -> Iterator[Any]:
+    if is_in_use(comm):
+        raise InputError(
+            f"a run is under way on these ranks already, and {socket.gethostname()} starts another "
+            "from an objective or a thread. To solve on this rank alone, pass comm=MPI.COMM_SELF"
+        )
     with signals.caught(), connect(comm) as transport:
         from jobs.run.runner import Runner
 
@@ -148,6 +154,8 @@ def _runner(comm: Any, progress: bool) -> Iterator[Any]:
         except UserCodeFailed as caught:
             failure = caught
     error: Any = failure.original or failure
+    if isinstance(error, SystemExit) and not error.code:  # It would pass for a success.
+        error = SystemExit(f"{failure}\nskerry: your code called sys.exit(); {failure.rescue}")
     if failure.result is not None:
         error.add_note(f"skerry: {failure.rescue}")
         error.result = failure.result

@@ -20,9 +20,9 @@ class Output:
     def __init__(self, path: Path, overwrite: bool) -> None:
         self.path = path
         # The rename must replace a link's target, and survive a change of directory.
-        self._target = path.resolve()
-        self._lock = WriterLock(self._target)
-        self._written = _identity(self._target)
+        self.target = path.resolve()
+        self._lock = WriterLock(self.target)
+        self._written = _identity(self.target)
         if self._written and not overwrite:
             self.close()
             raise FileExistsError
@@ -31,13 +31,13 @@ class Output:
     def replaced(self) -> Iterator[h5py.File]:
         if not self._lock.is_held():
             # The folder vanished, or the lock looked stale. Another job may have the name now.
-            if _identity(self._target) not in (None, self._written):
+            if _identity(self.target) not in (None, self._written):
                 raise Busy("another job has written it")
-            lost, self._lock = self._lock, WriterLock(self._target)
+            lost, self._lock = self._lock, WriterLock(self.target)
             lost.release()
-        with replacing(self._target) as file:
+        with replacing(self.target) as file:
             yield file
-        self._written = _identity(self._target)
+        self._written = _identity(self.target)
 
     def close(self) -> None:
         self._lock.release()

@@ -1,8 +1,13 @@
 """Which code of the user's a run needs, and whether it is still what it was."""
 
-from collections.abc import Iterable, Mapping
+import contextlib
+import os
+import socket
+import sys
+import textwrap
+import threading
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from hpc.cache import cache_folder
@@ -23,6 +28,8 @@ from problems.usercode.loading import (
 
 Wanted = dict[str, Any]
 """By key: a FILE.py:NAME that the user has typed, or an object that they have passed."""
+
+_LOADING = threading.RLock()
 
 
 def references_in(config: Config) -> dict[str, str]:
@@ -46,15 +53,37 @@ def load_all(wanted: Wanted) -> dict[str, Code]:
     import numba
 
     # What numba caches under a file's private name would break a plain import of that file.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder() / "own")
-    modules: dict[Path, ModuleType] = {}
+    own = cache_folder() / "own"
+    modules: dict[Path, Any] = {}
+    with _LOADING:
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(own)
+        try:
+            return {
+                key: load(each, modules, own / "stubs") if isinstance(each, str) else code_of(each)
+                for key, each in wanted.items()
+            }
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
+@contextlib.contextmanager
+def calling(code: Mapping[str, Code]) -> Iterator[None]:
+    """Wherever the user's code goes with `os.chdir`, our own paths hold again afterwards."""
+    if not code:
+        yield
+        return
+    home = Path.cwd()
+    for folder in filter(None, (each.folder for each in code.values())):
+        os.chdir(folder)
     try:
-        return {
-            key: load(each, modules) if isinstance(each, str) else code_of(each)
-            for key, each in wanted.items()
-        }
+        yield
     finally:
-        numba.config.CACHE_DIR = usual
+        os.chdir(home)
+
+
+def say_who_ends_it(cause: str, where: str = "") -> None:
+    text = f"your code ended the process on {socket.gethostname()}, by {cause} {where}"
+    print(f"skerry: error: {textwrap.shorten(text, 500)}", file=sys.stderr, flush=True)
 
 
 def prepare_objective() -> None:

@@ -5,8 +5,8 @@ import math
 from hpc.clock import Clock
 from hpc.compiling import load_or_compile
 from hpc.context import Record, WorkerContext
-from hpc.engine import rank_of
 from hpc.logs import capacity_for
+from hpc.plan import rank_of
 from hpc.rng import stream
 from hpc.shared import compute_shared
 from hpc.spmd import on_all

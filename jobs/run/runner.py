@@ -5,29 +5,43 @@ Only the root touches files, so HDF5 is imported where it is used, and by the ro
 
 import contextlib
 import dataclasses
+import math
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from hpc.children import launcher_hidden
 from hpc.clock import Clock
 from hpc.context import Record
-from hpc.engine import rank_of
+from hpc.fatal import last_words
 from hpc.memory import tightest_node
-from hpc.spmd import SetUpStopped, on_root, share_error
+from hpc.plan import rank_of
+from hpc.spmd import SetUpStopped, on_each, on_root, share_error
 from hpc.threads import one_thread_meanwhile
 from hpc.transport import Transport
 from jobs.config import Config
 from jobs.job import Job
 from jobs.result import Result
 from jobs.run.observer import Observer
-from jobs.run.own_code import Wanted, load_all, prepare_objective, references_in, refuse_other_code
+from jobs.run.own_code import (
+    Wanted,
+    calling,
+    load_all,
+    prepare_objective,
+    references_in,
+    refuse_other_code,
+    say_who_ends_it,
+)
 from jobs.run.prepare import prepare
 from jobs.run.resume import CHANGEABLE, extended, refuse_changed_instance, refuse_other_run
+from jobs.run.sameness import changed_cost, refuse_other_objectives, refuse_other_statements
 from jobs.run.save import Saver
 from jobs.run.search import search
 from jobs.run.specify import budget_of, new_job
 from jobs.run.tables import restore_logs
-from problems.errors import InputError
+from problems.errors import InputError, UserCodeFailed
 from problems.usercode.loading import PROBLEM, Code, is_code, naming
 from solvers.registry import choose_solver, find_solver
 
@@ -49,6 +63,7 @@ class Runner(contextlib.ExitStack):
         self._observer = observer if transport.is_root else Observer()
         self._clock = Clock(PHASES, started)
         self._output: Output | None = None
+        self._code: dict[str, Code] = {}
         self._node = tightest_node(transport)
 
     def solve(
@@ -70,8 +85,9 @@ class Runner(contextlib.ExitStack):
         transport = self._transport
         solver = on_root(transport, lambda: choose_solver(config.problem, config.solver))
         wanted = on_root(transport, lambda: references_in(config)) | (objects or {})
-        config = _with_hashes(config, self._load_code(solver, wanted))
+        config = _with_hashes(config, self._load_code(solver, wanted, config))
         self.job = on_root(transport, lambda: self._new_job(config, start, out, folder, force))
+        self._compare_objectives()
         saver = Saver(self.job, transport, self._observer, self._clock, self._output)
         if save_first:
             on_root(transport, saver.save_unsearched)
@@ -86,11 +102,13 @@ class Runner(contextlib.ExitStack):
         """
         transport = self._transport
         stored = on_root(transport, lambda: _stored_config(path))
-        code = self._load_code(stored.solver or "", wanted or {})
+        code = self._load_code(stored.solver or "", wanted or {}, stored)
         on_root(transport, lambda: refuse_other_code(path, stored, code, force))
         self.job, earlier, config = on_root(transport, lambda: self._reopen(path, changes))
+        on_root(transport, lambda: self._refuse_changed_objective(path, earlier, force))
         if config is None:
             return earlier
+        self._compare_objectives()
         self.job = dataclasses.replace(self.job, config=_with_hashes(config, code))
         records = self._deal_records(path, earlier)
         self._clock.carry_over(earlier.seconds)
@@ -106,29 +124,61 @@ class Runner(contextlib.ExitStack):
 
     def _launch(self, records: dict[int, Record], saver: Saver) -> Result:
         job, transport, observer, clock = self.job, self._transport, self._observer, self._clock
-        try:
-            solver, contexts = prepare(job, records, transport, observer, clock)
-        except SetUpStopped:
-            return saver.finish(None, "signal")
-        return search(job, solver, contexts, transport, saver, observer, clock)
+        with calling(self._code):
+            try:
+                solver, contexts = prepare(job, records, transport, observer, clock)
+            except SetUpStopped:
+                return saver.finish(None, "signal")
+            return search(job, solver, contexts, transport, saver, observer, clock)
 
-    def _load_code(self, solver: str, wanted: Wanted) -> dict[str, Code]:
+    def _load_code(self, solver: str, wanted: Wanted, config: Config) -> dict[str, Code]:
         """Import on all ranks at once, and before the time limit begins to count."""
         find_solver(solver)
         if self._transport.is_root:
             import h5py  # noqa: F401
-        code, error = {}, None
-        try:
-            code = load_all(wanted)
-            self.enter_context(naming(code))
-            if PROBLEM in code:
-                prepare_objective()
+
+        def load() -> None:
             self.enter_context(one_thread_meanwhile())
-        except Exception as caught:
-            error = caught
-        share_error(self._transport, error)
+            if wanted:
+                self.enter_context(launcher_hidden())
+                self.enter_context(last_words(say_who_ends_it))
+            self._code = load_all(wanted)
+            self.enter_context(naming(self._code))
+            if PROBLEM in self._code:
+                prepare_objective()
+
+        on_each(self._transport, load)
+        refuse_other_statements(self._transport, config, self._code)
         self._clock.book("compile")
-        return code
+        return self._code
+
+    def _call(self, x: np.ndarray) -> float:
+        try:
+            with calling(self._code):
+                cost = self.job.problem.check(self.job.instance, x).cost
+        except UserCodeFailed as failure:  # A run within the objective may have been refused.
+            raise (
+                failure.original if isinstance(failure.original, InputError) else failure
+            ) from None
+        return math.inf if cost is None else cost
+
+    def _compare_objectives(self) -> None:
+        if PROBLEM in self._code:
+            transport = self._transport
+            refuse_other_objectives(transport, self.job.instance, self._call, transport.rank)
+
+    def _refuse_changed_objective(self, path: Path, earlier: Result, force: bool) -> None:
+        if PROBLEM not in self._code:
+            return
+        if (now := changed_cost(earlier, self._call, patient=not force)) is None:
+            return
+        change = f"the best point in {path} cost {earlier.cost:.10g}, and now costs {now:.10g}"
+        if not force:
+            raise InputError(
+                f"the objective or its data have changed: {change}. Solve anew with "
+                f"--start {path}; or, if this is only noise, use `skerry resume` with --force"
+            )
+        self._observer.warn(f"{change}; the stored costs are kept")
 
     def _new_job(
         self, config: Config, start: Path | None, out: Path | None, folder: Path | None, force: bool

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from hpc.clock import Clock
 from hpc.context import Record
-from hpc.engine import Engine
+from hpc.engine import Ranks
 from hpc.logs import Row
 from hpc.spmd import on_root
 from hpc.transport import Transport
@@ -74,7 +74,7 @@ class Saver:
     def checkpoint_due(self) -> bool:
         return time.monotonic() >= self._due
 
-    def checkpoint(self, engine: Engine) -> None:
+    def checkpoint(self, engine: Ranks) -> None:
         """The other ranks search on as soon as the root has taken their records."""
         failed_before = self._write_error
         self._save_from(engine, "running")
@@ -84,12 +84,17 @@ class Saver:
             self._observer.note("checkpoints are being written again")
         self._schedule()
 
-    def finish(self, engine: Engine | None, stop_reason: str) -> Result:
+    def finish(self, engine: Ranks | None, stop_reason: str) -> Result:
         """The result on every rank. There is no engine if a signal came during the set-up."""
         if engine is not None:
             saved = self._save_from(engine, stop_reason)
             return on_root(self._transport, lambda: self._with_warning(saved))
         return on_root(self._transport, lambda: self._with_warning(self._unsearched(stop_reason)))
+
+    def close(self) -> None:
+        """Give up the file, in a process that will end without unwinding."""
+        if self._output is not None:
+            self._output.close()
 
     def _save(self, records: Iterable[Record], rank_rows: list[Row], stop_reason: str) -> Result:
         """On the root: check the best solution, and write the file if that can be done."""
@@ -128,10 +133,9 @@ class Saver:
         self._write_error = None
         return dataclasses.replace(saved, path=self._output.path)
 
-    def _save_from(self, engine: Engine, stop_reason: str) -> Result | None:
+    def _save_from(self, engine: Ranks, stop_reason: str) -> Result | None:
         self._clock.book("search")
-        own = (self._transport.rank, socket.gethostname(), *engine.clock.seconds.values())
-        rows = list(self._transport.collect([own]))
+        rows = list(self._transport.collect(engine.activities()))
         records = self._transport.collect(engine.records())
         if not self._transport.is_root:
             collections.deque(records, maxlen=0)
@@ -146,7 +150,7 @@ class Saver:
         from jobs.resultfile import layout
 
         # The earlier checkpoint is still the latest; only the limits are new.
-        config, path = dataclasses.asdict(self._job.config), self._output.path
+        config, path = dataclasses.asdict(self._job.config), self._output.target
         result = dataclasses.replace(self._earlier, stop_reason=stop_reason, config=config)
         return self._write(lambda file: layout.copy_checkpoint(path, file), lambda: result)
 

@@ -1,15 +1,21 @@
 """Step 3 of a run: the engine drives the workers until a limit is reached."""
 
+import contextlib
 import math
+import sys
+from functools import partial
 
 from hpc.clock import Clock
 from hpc.context import WorkerContext
-from hpc.engine import Engine, Plan
+from hpc.engine import Engine, Ranks
+from hpc.fatal import last_words
+from hpc.plan import Plan
 from hpc.spmd import share_error
 from hpc.transport import Transport
 from jobs.job import Job
 from jobs.result import Result, timed_seconds
 from jobs.run.observer import Observer
+from jobs.run.own_code import say_who_ends_it
 from jobs.run.save import Saver
 from problems.errors import UserCodeFailed
 from solvers.solver import Solver
@@ -29,8 +35,10 @@ def search(
 ) -> Result:
     engine = Engine(transport, contexts, _plan(job, solver, clock))
     saver.search_begins(solver)
+    dying = last_words(partial(_save_and_die, engine, transport, saver))
     try:
-        stop_reason = engine.run(saver)
+        with dying if job.config.code else contextlib.nullcontext():
+            stop_reason = engine.run(saver)
     finally:
         observer.search_ends()
     result = saver.finish(engine, stop_reason)
@@ -39,6 +47,22 @@ def search(
     if stop_reason == "error":
         _raise_failure(transport, engine.error, result)
     return result
+
+
+def _save_and_die(engine: Ranks, transport: Transport, saver: Saver, cause: str) -> None:
+    """The user's code is ending the process, in the middle of the search."""
+
+    def failure(where: str) -> Exception:
+        say_who_ends_it(cause, where)
+        return UserCodeFailed(f"the process was ended by {cause} {where}")
+
+    if not engine.salvage(failure):
+        say_who_ends_it(cause)
+    elif isinstance(error := engine.error, UserCodeFailed):
+        error.result = saver.finish(engine, engine.run(saver))
+        print(f"skerry: {error.rescue}", file=sys.stderr, flush=True)
+        saver.close()
+    transport.abort()
 
 
 def _raise_failure(transport: Transport, error: Exception | None, result: Result) -> None:

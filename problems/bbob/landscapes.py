@@ -1,6 +1,5 @@
 """A BBOB function as the general methods see it."""
 
-from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
@@ -20,10 +19,10 @@ class AllSteps(VectorLandscape):
         self._instance, size = instance, instance.dimension
         self.round_work = 1 + 2_000_000 // (100 + size * (10 + size // 10))
         # ioh reads an array faster than a list, and the bound method saves a look-up.
-        self._objective = Objective(function_of(instance).__call__, size, np.float64)
+        self.objective = Objective(function_of(instance).__call__, size, np.float64)
         high = np.full(size, BOUND)
         box = Box(low=-high, high=high, whole=np.zeros(size, bool), step=self.step)
-        self._assemble(box, self._objective.parts)
+        self._assemble(box, self.objective.parts)
 
     @classmethod
     def sample(cls, instance: Instance) -> Instance:
@@ -31,9 +30,6 @@ class AllSteps(VectorLandscape):
 
     def cost(self, genome: np.ndarray, fitness: float) -> float:
         return above_optimum(self._instance, fitness)
-
-    def during(self, search: Callable[[], None]) -> int:
-        return self._objective.during(self.operators, search)
 
 
 class PaperSteps(AllSteps):

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from problems.encodings.objective import Objective
 from problems.encodings.operators import Operators
 from problems.errors import unknown
 
@@ -40,6 +41,9 @@ class Landscape(ABC):
     """On the cost, if one is quick to find. A run that reaches it is finished."""
     is_black_box: bool = False
     """Whether an evaluation runs a user's Python code."""
+
+    objective: Objective | None = None
+    """If evaluations call a function that is not ours, and that may be slow or fail."""
 
     _start: tuple[np.ndarray, np.ndarray, float] | None = None
 
@@ -75,6 +79,8 @@ class Landscape(ABC):
 
     def during(self, search: Callable[[], None]) -> int:
         """Run one slice of a search. Returns how many evaluations gave NaN."""
+        if self.objective is not None:
+            return self.objective.during(self.operators, search)
         search()
         return 0
 

@@ -62,8 +62,13 @@ class Objective:
             self._operators, operators.pause = None, False
         failure, self._error = self._error, None
         if failure is not None:
-            raise UserCodeFailed.by(failure, f"at x = {self._call.argument.tolist()}")
+            raise UserCodeFailed.by(failure, self.where)
         return self._call.nans
+
+    @property
+    def where(self) -> str:
+        """Of the latest call, for a message."""
+        return f"at x = {self._call.argument.tolist()}"
 
     def _break_off(self) -> None:
         if self._operators is not None:
@@ -99,6 +104,10 @@ class Objective:
 def as_number(value: Any) -> float:
     if isinstance(value, np.ndarray | list | tuple) and np.size(value) == 1:
         value = np.ravel(value)[0]
+    if isinstance(value, complex | np.complexfloating):
+        if value.imag:
+            raise TypeError(f"the objective must return a real number, not {value}")
+        value = value.real
     if not hasattr(value, "__float__") or isinstance(value, np.ndarray):
         raise TypeError(f"the objective must return one number, not {value!r:.60}")
     return float(value)

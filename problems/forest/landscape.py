@@ -1,6 +1,5 @@
 """A forest's hyper-parameters as the general methods see them."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -37,12 +36,9 @@ class Tuning(VectorLandscape):
             decades=1,
         )
         error = partial(cross_validated_error, instance.training, instance.folds)
-        self._objective = Objective(error, len(limits), np.float64)
-        self._assemble(box, self._objective.parts, parts(box, crossover=one_point))
+        self.objective = Objective(error, len(limits), np.float64)
+        self._assemble(box, self.objective.parts, parts(box, crossover=one_point))
 
     @classmethod
     def sample(cls, instance: Instance) -> Instance:
         return blobs(12, np.random.default_rng(0), ForestSettings(folds=2, max_trees=1))
-
-    def during(self, search: Callable[[], None]) -> int:
-        return self._objective.during(self.operators, search)

@@ -1,9 +1,10 @@
 """How users state a problem of their own."""
 
+import functools
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +13,34 @@ from problems.errors import InputError
 
 _MOST_DECISIONS = 10**7
 
+F = TypeVar("F", bound=Callable[..., None])
+
+
+def _also_from_pairs(initialise: F) -> F:
+    """SciPy's form. As a wrapper, so that `help` goes on showing `high` as required."""
+
+    @functools.wraps(initialise)
+    def wrapped(box: "Box", *arguments: Any, **named: Any) -> None:
+        if len(arguments) == 1 and named.keys() <= {"integer"}:
+            try:
+                low, high = zip(*arguments[0], strict=True)
+            except (TypeError, ValueError):
+                raise InputError("write Box(lows, highs), or Box([(low, high), ...])") from None
+            arguments = (low, high)
+        initialise(box, *arguments, **named)
+
+    return cast(F, wrapped)
+
 
 class Box:
     """Points with `low <= x <= high`. The objective gets an array of floats.
 
     `integer` says whether all coordinates, or which, are whole numbers. If all are, the array
     is one of integers. Any of the three may be a single value for all coordinates.
+    `Box([(0, 1), (0, 2)])` takes a pair of bounds for each coordinate, as SciPy does.
     """
 
+    @_also_from_pairs
     def __init__(self, low: ArrayLike, high: ArrayLike, integer: ArrayLike = False) -> None:
         try:
             arrays = np.asarray(low, float), np.asarray(high, float), np.asarray(integer)

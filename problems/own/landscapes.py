@@ -1,7 +1,6 @@
 """The user's objective under the usual operators of its space."""
 
 import dataclasses
-from collections.abc import Callable
 
 import numba
 import numpy as np
@@ -18,6 +17,7 @@ from problems.own.instance import Instance, definition
 
 class _Own(Landscape):
     summary = "the problem's own space"
+    objective: Objective
 
     def _prepare(self, instance: Instance) -> None:
         function = definition().objective
@@ -25,7 +25,7 @@ class _Own(Landscape):
         if instance.is_sample:
             function = _first if compiled else lambda x: float(x[0])
         self.size, self._dtype = len(instance.low), instance.dtype
-        self._objective = Objective(function, self.size, instance.dtype)
+        self.objective = Objective(function, self.size, instance.dtype)
         self.round_work = 1 + (1_000_000 if compiled else 50_000) // (40 + self.size)
         self.is_black_box = not compiled
 
@@ -39,15 +39,12 @@ class _Own(Landscape):
     def genome(self, solution: np.ndarray) -> np.ndarray:
         return solution.astype(self.operators.blank.dtype)
 
-    def during(self, search: Callable[[], None]) -> int:
-        return self._objective.during(self.operators, search)
-
 
 class OwnVector(_Own, VectorLandscape):
     def __init__(self, instance: Instance) -> None:
         self._prepare(instance)
         box = Box(low=instance.low, high=instance.high, whole=instance.whole)
-        self._assemble(box, self._objective.parts)
+        self._assemble(box, self.objective.parts)
 
 
 class OwnBits(_Own):
@@ -56,7 +53,7 @@ class OwnBits(_Own):
     def __init__(self, instance: Instance) -> None:
         self._prepare(instance)
         usual = bit_parts(self.size)
-        self.operators = assemble(np.zeros(self.size, np.int32), usual, self._objective.parts)
+        self.operators = assemble(np.zeros(self.size, np.int32), usual, self.objective.parts)
 
 
 class OwnPermutation(_Own):
@@ -65,7 +62,7 @@ class OwnPermutation(_Own):
     def __init__(self, instance: Instance) -> None:
         self._prepare(instance)
         usual = permutation_parts(orders_of(self.size))
-        self.operators = assemble(np.zeros(self.size, np.int32), usual, self._objective.parts)
+        self.operators = assemble(np.zeros(self.size, np.int32), usual, self.objective.parts)
 
 
 @kernel

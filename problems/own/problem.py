@@ -49,7 +49,7 @@ class Own(Problem[Instance]):
         objective = definition().objective
         try:
             cost = as_number(objective(solution.astype(instance.dtype)))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise UserCodeFailed.by(error) from None
         return Verdict(cost) if math.isfinite(cost) else Verdict(None, (f"its cost is {cost}",))
 

@@ -6,16 +6,17 @@ run names them again.
 
 import contextlib
 import hashlib
-import importlib.util
 import inspect
+import os
 import re
-import sys
 from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
-from types import ModuleType
+from types import MappingProxyType, ModuleType
 from typing import Any, NamedTuple
 
 from problems.errors import InputError, UserCodeFailed, unknown
+from problems.usercode.importing import import_file
 from problems.usercode.source import source_of
 
 PROBLEM = "problem"
@@ -24,13 +25,16 @@ IN_MEMORY = "python"
 """Stands for the file of an object that was passed to the API."""
 
 _REFERENCE = re.compile(rf"(?:.+?\.py|{IN_MEMORY}):\w+")
-_named: dict[str, Any] = {}
+_named: ContextVar[Mapping[str, Any]] = ContextVar("named", default=MappingProxyType({}))
+"""Each thread may be solving a problem of its own."""
 
 
 class Code(NamedTuple):
     value: Any
     hashes: dict[str, str]
     """Of its `source`, and of its `file` if the user named one."""
+    folder: Path | None = None
+    """Where its file went with `os.chdir`, and where it therefore expects to be called."""
 
 
 def is_code(text: str) -> bool:
@@ -57,8 +61,8 @@ def code_of(value: Any) -> Code:
     return Code(value, {"source": _hash(source_of(getattr(value, "objective", value)).encode())})
 
 
-def load(reference: str, modules: dict[Path, ModuleType]) -> Code:
-    """Run the file, unless it is among `modules`, and take the name from it."""
+def load(reference: str, modules: dict[Path, Any], stubs: Path) -> Code:
+    """Run the file, unless it is among `modules`, and take the name from it. See `import_file`."""
     file, _, name = reference.rpartition(":")
     if not is_code(reference) or file == IN_MEMORY:
         raise InputError(f"write FILE.py:NAME, not {reference!r}")
@@ -68,14 +72,15 @@ def load(reference: str, modules: dict[Path, ModuleType]) -> Code:
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror}") from None
     if path not in modules:
-        modules[path] = _run(path, content)
-    names = vars(modules[path])
+        modules[path] = _run(path, content, stubs)
+    module, folder = modules[path]
+    names = vars(module)
     if name not in names:
         public = [
             key for key, value in names.items() if key[0] != "_" and not inspect.ismodule(value)
         ]
         raise InputError(f"{file}: {unknown('name', name, public)}")
-    return Code(names[name], code_of(names[name]).hashes | {"file": _hash(content)})
+    return Code(names[name], code_of(names[name]).hashes | {"file": _hash(content)}, folder)
 
 
 def has_changed(stored: Mapping[str, str], now: Mapping[str, str]) -> bool:
@@ -84,36 +89,30 @@ def has_changed(stored: Mapping[str, str], now: Mapping[str, str]) -> bool:
 
 @contextlib.contextmanager
 def naming(code: Mapping[str, Code]) -> Iterator[None]:
-    earlier = dict(_named)
-    _named.update({key: each.value for key, each in code.items()})
+    token = _named.set({**_named.get(), **{key: each.value for key, each in code.items()}})
     try:
         yield
     finally:
-        _named.clear()
-        _named.update(earlier)
+        _named.reset(token)
 
 
 def named(reference: str) -> Any:
-    if key_of(reference) not in _named:
+    if key_of(reference) not in _named.get():
         raise InputError(f"{reference} is your own code, and has to be named again here")
-    return _named[key_of(reference)]
+    return _named.get()[key_of(reference)]
 
 
-def _run(path: Path, content: bytes) -> ModuleType:
-    # Under a private name, so that a file called problems.py hides nothing of ours.
-    name = f"_skerry_user_{_hash(bytes(path))[:12]}"
-    spec = importlib.util.spec_from_file_location(name, path)
-    assert spec is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # Last, for the same reason.
+def _run(path: Path, content: bytes, stubs: Path) -> tuple[ModuleType, Path | None]:
+    """The module, and the working folder if it has chosen one."""
+    home = Path.cwd()
     try:
-        exec(compile(content, path, "exec"), vars(module))
+        return import_file(path, content, stubs), None if Path.cwd() == home else Path.cwd()
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     except (Exception, SystemExit) as error:
         raise UserCodeFailed.by(error) from None
-    return module
+    finally:
+        os.chdir(home)
 
 
 def _hash(content: bytes) -> str:

@@ -22,6 +22,15 @@ def source_of(function: Any) -> str:
     return f"{_text(type(function))}{_plain(_bound_to(call))}"
 
 
+def text_of(function: Any) -> str:
+    """The source alone."""
+    while isinstance(function, functools.partial):
+        function = function.func
+    function = getattr(function, "py_func", function)
+    is_code = inspect.isclass(function) or inspect.isroutine(function)
+    return _text(function if is_code else type(function))
+
+
 def _text(code_object: Any) -> str:
     try:
         return inspect.getsource(code_object)

@@ -25,7 +25,8 @@ def check(
     as_json: options.Json = False,
 ) -> int:
     """Recompute a solution's cost. Exits with 1 if it breaks a rule."""
-    from jobs.run.own_code import load_all
+    from hpc.fatal import last_words
+    from jobs.run.own_code import calling, load_all, say_who_ends_it
     from problems.usercode.loading import PROBLEM, is_code, naming
 
     if solution is None and not is_code(problem):
@@ -33,10 +34,11 @@ def check(
     if solution is None:  # Your own problem has no instance.
         instance, solution = "", Path(instance)
     own = {PROBLEM: problem} if is_code(problem) else {}
-    with prints_diverted(as_json), naming(load_all(own)):
+    with prints_diverted(as_json), last_words(say_who_ends_it), naming(code := load_all(own)):
         model, loaded = _load(problem, instance, assignments)
         given = model.read_solution(loaded, solution)
-        verdict = model.check(loaded, given)
+        with calling(code):
+            verdict = model.check(loaded, given)
     scores = model.assess(loaded, given) if verdict.feasible else {}
     if as_json:
         answer = {"problem": problem, "feasible": verdict.feasible, "scores": scores}

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from hpc import signals
-from hpc.engine import Plan, rank_of
 from hpc.launch import connect
+from hpc.plan import Plan, rank_of
 from hpc.shared import SharedArray, compute_shared
 from hpc.spmd import on_all, on_root
 from hpc.transport import LocalTransport

@@ -5,7 +5,8 @@ import time
 import numpy as np
 
 from hpc.context import Record, WorkerContext
-from hpc.engine import Engine, rank_of
+from hpc.engine import Engine
+from hpc.plan import rank_of
 from hpc.worker import Worker
 
 

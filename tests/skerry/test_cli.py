@@ -119,7 +119,7 @@ skerry.__main__.main()
 @pytest.mark.launches
 @pytest.mark.parametrize("ranks", [["2"], ["0", "1", "2"]], ids=["one rank", "all ranks"])
 @pytest.mark.parametrize(
-    "where", ["hpc.context.WorkerContext.take_turn", "hpc.engine.Engine._deliver"]
+    "where", ["hpc.context.WorkerContext.take_turn", "hpc.engine.Engine._post"]
 )
 def test_an_exception_ends_the_whole_job_with_one_traceback(ranks, where, tmp_path):
     program = BREAK.format(ranks=ranks, where=where)

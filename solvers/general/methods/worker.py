@@ -79,6 +79,10 @@ class MethodWorker(Worker):
             self.conclude(turn, done)
         return done
 
+    def salvage(self, turn: Turn) -> str:
+        self._consider(self.search.best, self.search.best_fitness)
+        return self.landscape.objective.where if self.landscape.objective else ""
+
     @contextlib.contextmanager
     def guarded(self) -> Iterator[None]:
         """After an exception in a user's code the turn goes on, so that no message is lost."""

@@ -1,0 +1,74 @@
+"""A run's limits, the tally that the ranks keep of them, and when that ends the run."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Plan:
+    workers: int
+    """Those that search. Any that are numbered after them are light helpers."""
+    seconds: float = math.inf
+    work: float = math.inf
+    """Per worker."""
+    target: float = -math.inf
+    bound: float = -math.inf
+    """A cost that cannot be beaten."""
+    round_work: int | None = None
+    """Set for a deterministic run: each worker's work in one round."""
+    seconds_spent: float = 0.0
+    """On set-up, and in earlier launches."""
+
+    @property
+    def deterministic(self) -> bool:
+        return self.round_work is not None
+
+
+class Tally(NamedTuple):
+    """The least cost; all other fields are summed over the ranks."""
+
+    best_cost: float
+    work: float
+    on_target: float
+    on_bound: float
+    """Ranks that have reached it. Each compares for itself: a large cost is rounded on the way."""
+    able: float
+    """Ranks with a worker that could take a turn."""
+    exhausted: float
+    """Ranks with a worker that has used up its work."""
+    out_of_time: float
+    signalled: float
+    failed: float
+    """Ranks with a worker that has reported a failure, or raised an exception."""
+    broken: float
+    """Of the latter kind."""
+    checkpoint_due: float
+
+
+def rank_of(worker: int, workers: int, ranks: int) -> int:
+    """Neighbouring numbers share a rank, and helper k sits with worker k."""
+    return worker % workers * ranks // workers
+
+
+def must_stop(plan: Plan, tally: Tally) -> bool:
+    """A deterministic run goes on to the end of its round, though it is at its goal."""
+    at_goal = (tally.on_target or tally.on_bound) and not plan.deterministic
+    return bool(at_goal or tally.out_of_time or tally.signalled or tally.failed)
+
+
+def stop_reason(plan: Plan, tally: Tally, round_ended: bool) -> str | None:
+    """From a tally that was taken with no message under way."""
+    if tally.failed:
+        return "error"
+    # Within a round, who has moved depends on the ranks, so results count only at its end.
+    if round_ended or not plan.deterministic:
+        if tally.on_target:
+            return "target"
+        if tally.on_bound:
+            return "finished"
+        if not tally.able:
+            return "work" if tally.exhausted else "finished"
+    if tally.out_of_time:
+        return "time"
+    return "signal" if tally.signalled else None

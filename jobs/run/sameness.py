@@ -1,0 +1,153 @@
+"""Is it the same problem on every rank, and still the one that a stored run solved?
+
+Code is compared by its text, and an objective also by its values. Users need not say that theirs
+is noisy, so values that differ are repeated until noise and a different function can be told apart.
+"""
+
+import hashlib
+import math
+import socket
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hpc.spmd import on_each, share_error
+from hpc.transport import Transport
+from jobs.config import Config
+from jobs.result import Result
+from problems.errors import InputError
+from problems.own.instance import Instance
+from problems.usercode.fingerprint import fingerprint
+from problems.usercode.loading import Code
+from problems.usercode.source import text_of
+
+Call = Callable[[np.ndarray], float]
+
+ALONE = "For a separate run on each rank, pass comm=MPI.COMM_SELF, or set SKERRY_NO_MPI=1"
+_SECONDS = 0.2
+"""Further points, and more than the fewest repeats, are tried only for so long."""
+_MOST_POINTS = 4
+_FEWEST_REPEATS, _MOST_REPEATS = 6, 40
+"""Before a refusal. Noise that takes few values needs many to show itself."""
+_SPREADS = 30
+"""How many times their range the lowest of millions of noisy values may lie below a few."""
+
+
+def refuse_other_statements(transport: Transport, config: Config, code: Mapping[str, Code]) -> None:
+    """Collective. Only the root reads an instance, so others may name none, or their own copy."""
+    if transport.size == 1:
+        return
+    own = {
+        "instance": Path(config.instance).name,
+        "problem": Path(config.problem).name,
+    }
+    for key, each in code.items():
+        space = getattr(each.value, "space", None)
+        parts = (text_of(getattr(each.value, "objective", each.value)), each.hashes.get("file"))
+        own[f"code of the {key}" if space else f"code of {key}"] = _hash(parts)
+        own["space"] = _hash(fingerprint(space)) if space else own.get("space", "")
+    statements = transport.all_gather((socket.gethostname(), own))
+    first_host, first = statements[0]
+    for rank, (host, other) in enumerate(statements):
+        for what in first | other:
+            if other.get(what) != first.get(what) and (other.get(what) or what != "instance"):
+                _refuse(
+                    transport,
+                    f"the {what} on {host} (rank {rank}) is not that on {first_host} (rank 0). "
+                    f"The ranks solve one problem together, so give all the same. {ALONE}",
+                )
+
+
+def refuse_other_objectives(
+    transport: Transport, instance: Instance, call: Call, mark: Any, points: int = _MOST_POINTS
+) -> None:
+    """Collective. Of the ranks with an equal `mark`, only the first makes any call."""
+    places = transport.all_gather((socket.gethostname(), mark))
+    marks = [each for _, each in places]
+    callers = sorted({each: rank for rank, each in reversed(list(enumerate(marks)))}.values())
+    if len(callers) == 1:
+        return
+    started, rng = time.perf_counter(), np.random.default_rng(0)
+
+    def values_at(x: np.ndarray) -> list[float]:
+        own = on_each(transport, lambda: call(x) if transport.rank in callers else None)
+        return [value for value in transport.all_gather(own) if value is not None]
+
+    def has_time() -> bool:
+        return transport.broadcast(time.perf_counter() - started < _SECONDS)
+
+    for _ in range(points):
+        x = _random_point(instance, rng)
+        rounds = [values_at(x)]
+        while not all(_close(value, rounds[0][0]) for value in rounds[0]):
+            rounds.append(values_at(x))
+            by_rank = list(zip(*rounds, strict=True))
+            noise = max(map(_range, by_rank))
+            apart = [n for n, values in enumerate(by_rank) if _gap(by_rank[0], values) > noise]
+            if not apart:
+                break
+            if len(rounds) >= (_MOST_REPEATS if has_time() else _FEWEST_REPEATS):
+                rank = callers[apart[0]]
+                _refuse(
+                    transport,
+                    f"the ranks have different objectives: at one point, rank 0 on {places[0][0]} "
+                    f"gets {rounds[0][0]:.10g}, and rank {rank} on {places[rank][0]} gets "
+                    f"{rounds[0][apart[0]]:.10g}. Give all the same function and data. {ALONE}",
+                )
+        if not has_time():
+            return
+
+
+def changed_cost(earlier: Result, call: Call, patient: bool) -> float | None:
+    """What the stored best costs now, if not what it did. A `patient` check allows for noise."""
+    if earlier.cost is None or earlier.solution is None:
+        return None
+    stored, started = earlier.cost, time.perf_counter()
+    # Near an optimum of 0, rounding alone may change all digits from one CPU to another.
+    negligible = 1e-12 * abs(earlier.trace["cost"][0]) if len(earlier.trace) else 0.0
+    values: list[float] = []
+    while len(values) < (_MOST_REPEATS if time.perf_counter() - started < _SECONDS else 4):
+        values.append(call(earlier.solution))
+        if _close(values[-1], stored) or abs(values[-1] - stored) <= negligible:
+            return None
+        if not patient:
+            break
+        if len(values) > 1 and _gap([stored], values) <= _SPREADS * _range(values):
+            return None
+    return values[0]
+
+
+def _refuse(transport: Transport, text: str) -> None:
+    """Every rank has come to the same verdict."""
+    share_error(transport, InputError(text))
+
+
+def _gap(one: Sequence[float], other: Sequence[float]) -> float:
+    """Between two samples; not above 0 if they overlap."""
+    if any(_close(a, b) for a in one for b in other):
+        return 0.0
+    return max(min(one) - max(other), min(other) - max(one))
+
+
+def _range(values: Sequence[float]) -> float:
+    return 0.0 if min(values) == max(values) else max(values) - min(values)  # Infinite ones too.
+
+
+def _close(one: float, other: float) -> bool:
+    with np.errstate(over="ignore"):
+        is_single = float(np.float32(one)) == one and one % 1 != 0
+    return math.isclose(one, other, rel_tol=1e-5 if is_single else 1e-9)
+
+
+def _random_point(instance: Instance, rng: np.random.Generator) -> np.ndarray:
+    if instance.family == "permutation":
+        return rng.permutation(len(instance.low))
+    x = rng.uniform(instance.low, instance.high + instance.whole)
+    return np.where(instance.whole, np.floor(x), x).astype(instance.dtype)
+
+
+def _hash(value: Any) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()

@@ -89,7 +89,7 @@ def test_resume_notices_changed_data_and_a_renamed_argument(tmp_path, monkeypatc
     problem = skerry.Problem(functools.partial(shifted, a=3), LINE)
     path = skerry.solve(problem, out=tmp_path / "r.h5", **QUICK).path
     renamed = skerry.Problem(functools.partial(shifted, b=3), LINE)
-    with pytest.raises(skerry.InputError, match="now costs 1[12]"):
+    with pytest.raises(skerry.InputError, match=r"now costs 1[12]"):
         skerry.resume(path, problem=renamed, work=2000)
     monkeypatch.setitem(DATA, "centre", 4)
     with pytest.raises(skerry.InputError, match="objective or its data have changed"):

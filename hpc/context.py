@@ -1,11 +1,11 @@
 """A worker's context: all that the engine keeps for it, as a scheduler does for a process."""
 
 import math
-import time
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from hpc.clock import Stopwatch
 from hpc.logs import Logs
 from hpc.mailbox import Mailbox
 from hpc.worker import Message, State, Turn, Worker
@@ -68,6 +68,7 @@ class WorkerContext:
         self._inherited = record.solution
         self._log_capacity = log_capacity
         self._is_sound = True
+        self.stopwatch = Stopwatch()
 
     @property
     def wants_turn(self) -> bool:
@@ -77,19 +78,19 @@ class WorkerContext:
         """One slice of the worker."""
         turn.inbox, turn.work = self.inbox.take_all(), self.account.work
         turn.cpu, turn.searching = self.account.cpu, self.account.searching
-        started, cpu_started = time.perf_counter(), time.thread_time()
-        work = self.worker.step(turn)
-        elapsed = time.perf_counter() - started
-        self.account.cpu += time.thread_time() - cpu_started
+        self.stopwatch.start()
+        work = int(self.worker.step(turn))
+        elapsed, cpu = self.stopwatch.stop(work)
+        self.account.cpu += cpu
         self.account.searching += elapsed
-        self.account.work += int(work)
+        self.account.work += work
         if work:
             # Growing slowly keeps a few cheap units from buying one very long slice.
             self.quota = max(1, min(int(work * SLICE_SECONDS / elapsed), 4 * self.quota))
         for message in turn.outbox:
             self.outbox.put(message)
             self.account.messages += 1
-            self.account.bytes += _size(message.body)
+            self.account.bytes += message.size
         self._log(turn, turn.seconds + elapsed)
 
     def salvage(self, turn: Turn) -> str:
@@ -128,9 +129,3 @@ class WorkerContext:
             inbox=list(self.inbox),
             outbox=list(self.outbox),
         )
-
-
-def _size(value: object) -> int:
-    if isinstance(value, dict):
-        return sum(map(_size, value.values()))
-    return value.nbytes if isinstance(value, np.ndarray) else 8

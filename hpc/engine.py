@@ -74,9 +74,7 @@ class Engine:
         return [(self._transport.rank, socket.gethostname(), *self._clock.seconds.values())]
 
     def salvage(self, failure: Callable[[str], Exception]) -> bool:
-        if (where := self._scheduler.salvage_turn()) is not None:
-            self._scheduler.error = failure(where)
-        return where is not None
+        return self._scheduler.salvage(failure)
 
     @property
     def _seconds(self) -> float:

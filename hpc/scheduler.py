@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from hpc.context import SLICE_SECONDS, Record, WorkerContext
 from hpc.plan import Plan, Tally, must_stop
@@ -54,14 +54,14 @@ class Scheduler:
         quota = int(min(plan.round_work or context.quota, plan.work - context.account.work))
         return self._give(context, self._new_turn(context, quota, seconds))
 
-    def salvage_turn(self) -> str | None:
-        """For a process that is dying. Where its worker was; None if it is in no turn."""
+    def salvage(self, failure: Callable[[str], Exception]) -> bool:
+        """See `Ranks.salvage`."""
         if self._current is None:
-            return None
+            return False
         (context, turn), self._current = self._current, None
-        where = context.salvage(turn)
+        self.error = failure(context.salvage(turn))
         self.best_cost = min(self.best_cost, context.best_cost)
-        return where
+        return True
 
     def take_outgoing(self, round_ended: bool = False) -> list[Message]:
         """A deterministic run posts only at the end of a round."""

@@ -19,6 +19,17 @@ class Message(NamedTuple):
     body: State
     replaceable: bool = False
 
+    @property
+    def size(self) -> int:
+        """Bytes, about."""
+        return _size(self.body)
+
+
+def _size(value: object) -> int:
+    if isinstance(value, dict):
+        return sum(map(_size, value.values()))
+    return value.nbytes if isinstance(value, np.ndarray) else 8
+
 
 @dataclass
 class Turn:

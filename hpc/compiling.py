@@ -1,15 +1,22 @@
 """One process compiles while the others sleep."""
 
+import contextlib
 import fcntl
+import tempfile
 from collections.abc import Callable
+from typing import IO
 
 from numba.core import event
 
 from hpc.cache import cache_folder
+from hpc.layout import check_layout
+
+_LARGE_KERNEL = 2**22
+"""Bytes."""
 
 
-class _NotCached(Exception):
-    pass
+class _NotCached(BaseException):
+    """Not an Exception, so that no handler on the way takes it for a failure."""
 
 
 class _RefuseToCompile(event.Listener):
@@ -29,25 +36,39 @@ def load_or_compile(warm_up: Callable[[], None], announce: Callable[[], None]) -
     if _loads(warm_up):
         return
     announce()
-    with (cache_folder() / "compile.lock").open("a+") as lock:
-        while True:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                fcntl.flock(lock, fcntl.LOCK_SH)
-                fcntl.flock(lock, fcntl.LOCK_UN)
+    with contextlib.ExitStack() as stack:
+        # Where there are no locks, or there is no room to save, each compiles its own copy.
+        with contextlib.suppress(OSError):
+            lock = stack.enter_context((cache_folder() / "compile.lock").open("a+"))
+            while not _takes_turn(lock):
                 if _loads(warm_up):
                     return
-                continue
-            except OSError:
-                pass  # This file system has no locks. Each compiles and saves its own copy.
-            warm_up()
-            return
+                _need_room()
+        check_layout()
+        warm_up()
+
+
+def _takes_turn(lock: IO[str]) -> bool:
+    """If another process has the turn, waits for that to end."""
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        fcntl.flock(lock, fcntl.LOCK_SH)
+        fcntl.flock(lock, fcntl.LOCK_UN)
+        return False
+    return True
+
+
+def _need_room() -> None:
+    """Raises OSError on a full disk, where all would compile one after another."""
+    with tempfile.TemporaryFile(dir=cache_folder()) as file:
+        file.write(bytes(_LARGE_KERNEL))
 
 
 def _loads(warm_up: Callable[[], None]) -> bool:
     try:
         with event.install_listener("numba:compile", _RefuseToCompile()):
+            check_layout()
             warm_up()
     except _NotCached:
         return False

@@ -8,18 +8,20 @@ All but `allocating_kernel` switch off numba's reference counting (`_nrt`), whic
 more than the work of a small function that takes a tuple of arrays. Such code cannot allocate.
 """
 
-import contextlib
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
 from numba.extending import intrinsic, register_jitable
 
 from hpc.cache import cache_folder, source_key
+from hpc.cache_files import caching_in
+from hpc.internals import relying_on_numba
+
+with relying_on_numba():
+    from numba.core import cgutils
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -46,29 +48,12 @@ def routine(function: F) -> F:
 
 def _entry_point(function: F, **options: bool) -> F:
     source = Path(function.__code__.co_filename).resolve()
-    # numba reads its cache folder when it decorates; the user's own functions keep theirs.
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / source_key(source))
-    try:
+    with caching_in(cache_folder() / source_key(source)), relying_on_numba():
         # Without the GIL, a long kernel leaves the main thread free to answer signals.
         decorate = numba.njit(
             cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
         )
-        dispatcher = decorate(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
-    _save_under_own_names(dispatcher)
-    return cast(F, dispatcher)
-
-
-def _save_under_own_names(dispatcher: Any) -> None:
-    """numba numbers a kernel's files without a lock. Two processes that took the same number
-    could leave the code for one signature, or one kind of CPU, filed under another for good.
-    """
-    with contextlib.suppress(AttributeError):  # NUMBA_DISABLE_JIT leaves a plain function.
-        files = dispatcher._cache._cache_file
-        stem = files._data_name_pattern.removesuffix(".nbc")
-        files._data_name_pattern = f"{stem}.{uuid.uuid4().hex[:8]}.nbc"
+        return cast(F, decorate(function))
 
 
 # Single instructions that numba has no name for. They work in compiled code only.

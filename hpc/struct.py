@@ -14,9 +14,15 @@ from typing import Any, dataclass_transform
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, imputils, types
-from numba.core.typing import templates
 from numba.extending import NativeValue, models, register_model, unbox
+
+from hpc.internals import relying_on_numba
+
+with relying_on_numba():
+    from numba.core import cgutils, types
+    from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
+    from numba.core.typing.templates import AttributeTemplate, infer_getattr
+    from numba.core.typing.templates import signature as signature_of
 
 _WORD = ir.IntType(64)
 _NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
@@ -161,11 +167,11 @@ class _CompiledType(types.Callable):
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
         pairs = zip(arguments, self.arguments, strict=True)
         if all(context.can_convert(given, wanted) is not None for given, wanted in pairs):
-            return templates.signature(self.result, *self.arguments, recvr=self)
+            return signature_of(self.result, *self.arguments, recvr=self)
         return None
 
     def get_call_signatures(self) -> Any:
-        return [templates.signature(self.result, *self.arguments)], False
+        return [signature_of(self.result, *self.arguments)], False
 
     def get_impl_key(self, signature: Any) -> type:
         return _CompiledType
@@ -191,8 +197,8 @@ def _unbox(kind: _StructType, struct: Any, c: Any) -> NativeValue:
     return NativeValue(pointer)
 
 
-@templates.infer_getattr
-class _Fields(templates.AttributeTemplate):
+@infer_getattr
+class _Fields(AttributeTemplate):
     key = _StructType
 
     def generic_resolve(self, struct: _StructType, name: str) -> types.Type | None:
@@ -206,7 +212,7 @@ def _field(context: Any, builder: Any, struct: _StructType, start: Any, name: st
     )
 
 
-@imputils.lower_getattr_generic(_StructType)
+@lower_getattr_generic(_StructType)
 def _get(context: Any, builder: Any, struct: _StructType, start: Any, name: str) -> Any:
     kind = struct.fields[name][0]
     loaded = builder.load(_field(context, builder, struct, start, name))
@@ -215,7 +221,7 @@ def _get(context: Any, builder: Any, struct: _StructType, start: Any, name: str)
     return context.data_model_manager[kind].from_data(builder, loaded)
 
 
-@imputils.lower_setattr_generic(_StructType)
+@lower_setattr_generic(_StructType)
 def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     (struct, given), (start, value) = signature.args, arguments
     kind = struct.fields[name][0]
@@ -225,7 +231,7 @@ def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) 
     context.pack_value(builder, kind, context.cast(builder, value, given, kind), pointer)
 
 
-@imputils.lower_builtin(_CompiledType, _CompiledType, types.VarArg(types.Any))  # type: ignore[attr-defined]
+@lower_builtin(_CompiledType, _CompiledType, types.VarArg(types.Any))  # type: ignore[attr-defined]
 def _call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     kind, convention = signature.args[0], context.call_conv
     function = cgutils.create_struct_proxy(kind)(context, builder, value=arguments[0])

@@ -50,20 +50,16 @@ def keyed(problem: Any, others: Iterable[Any]) -> Wanted:
 def load_all(wanted: Wanted) -> dict[str, Code]:
     if not wanted:
         return {}
-    import numba
+    from hpc.cache_files import caching_in
 
     # What numba caches under a file's private name would break a plain import of that file.
     own = cache_folder() / "own"
     modules: dict[Path, Any] = {}
-    with _LOADING:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(own)
-        try:
-            return {
-                key: load(each, modules, own / "stubs") if isinstance(each, str) else code_of(each)
-                for key, each in wanted.items()
-            }
-        finally:
-            numba.config.CACHE_DIR = usual
+    with _LOADING, caching_in(own):
+        return {
+            key: load(each, modules, own / "stubs") if isinstance(each, str) else code_of(each)
+            for key, each in wanted.items()
+        }
 
 
 @contextlib.contextmanager

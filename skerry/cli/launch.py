@@ -8,6 +8,7 @@ import traceback
 import typer
 
 from hpc import signals
+from hpc.internals import UnsupportedNumba
 from hpc.launch import LaunchError, connect, finalize, launcher
 from hpc.spmd import set_up_still_runs
 from problems.errors import InputError, UserCodeFailed
@@ -49,7 +50,7 @@ def _run(arguments: list[str], launch: Launch, parallel: bool) -> int:
     except Exception as error:
         if parallel and transport.size > 1 and error is not transport.agreed_error:
             raise  # The other ranks know nothing of it, and must be aborted.
-        bad_input = isinstance(error, InputError | SlurmError)
+        bad_input = isinstance(error, InputError | SlurmError | UnsupportedNumba)
         if transport.is_root and bad_input:
             say(f"error: {error}")
         elif transport.is_root and isinstance(error, UserCodeFailed):

@@ -52,8 +52,9 @@ def new_rubble(network: Network) -> Rubble:
     for point in range(1, places):
         away = network.miles[point, 1:].copy()
         away[point - 1] = -1
-        near = np.sort(np.argpartition(away, width - 1)[:width])
-        nearest[point] = near[np.argsort(away[near], kind="stable")] + 1
+        # Not argpartition, which breaks ties differently on each kind of CPU.
+        near = np.flatnonzero(away <= np.partition(away, width - 1)[width - 1])
+        nearest[point] = near[np.argsort(away[near], kind="stable")[:width]] + 1
     return Rubble(
         nearest=nearest,
         points=np.zeros(places, np.int32),

@@ -87,7 +87,8 @@ class HeldKarp(Worker):
         inner = np.searchsorted(tails, 1)
         pairs = tails[inner:].astype(np.int32), heads[inner:].astype(np.int32)
         tree = csgraph.minimum_spanning_tree(csr_array((weights[inner:], pairs), (size, size)))
-        ends = np.concatenate([*tree.nonzero(), heads[np.argsort(weights[:inner])[:2]], [0, 0]])
+        nearest = heads[np.argsort(weights[:inner], kind="stable")[:2]]
+        ends = np.concatenate([*tree.nonzero(), nearest, [0, 0]])
         excess = np.bincount(ends, minlength=size) - 2
         self._push = 0.1 * excess + 0.9 * self._push
         share = _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** (self._step / self._steps)
@@ -99,7 +100,9 @@ class HeldKarp(Worker):
         at_zero = np.zeros(graph.size)
         _weigh_from_zero(prim, at_zero)
         tree = np.column_stack([prim.outside[:-1], prim.via[:-1]])
-        tree = np.vstack([tree, [[0, end] for end in 1 + np.argsort(at_zero[1:])[:2]]])
+        tree = np.vstack(
+            [tree, [[0, end] for end in 1 + np.argsort(at_zero[1:], kind="stable")[:2]]]
+        )
         excess = np.bincount(tree.ravel(), minlength=graph.size) - 2
         length = int(distances(graph.space, *tree.T).sum()) + math.fsum(excess * prim.penalties)
         rounding = 1e-12 * graph.size * (self._mean_edge + np.abs(prim.penalties).max())

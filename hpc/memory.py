@@ -1,11 +1,11 @@
-"""How much memory a job has on a node."""
+"""How much memory a run has on each of its nodes."""
 
 import contextlib
+import math
 import os
 import resource
 import shutil
 import socket
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +17,7 @@ _MEGABYTE = 2**20
 
 
 class Node(NamedTuple):
-    """The tightest of a job's nodes."""
+    """What one node has for a run."""
 
     memory: float
     shared_memory: float
@@ -25,14 +25,29 @@ class Node(NamedTuple):
     ranks: int
 
 
-def tightest_node(transport: Transport) -> Node:
-    hosts = transport.all_gather(socket.gethostname())
-    ranks = Counter(hosts)[hosts[transport.rank]]
-    memory = min(ranks * _address_space(), *_limits(ranks))
+def unlimited(ranks: int) -> list[Node]:
+    """For checking a run before it is known where it goes: nothing is refused for these nodes."""
+    return [Node(math.inf, math.inf, ranks)]
+
+
+def nodes_of(transport: Transport, sharers: int = 0) -> list[Node]:
+    """The nodes of these ranks. Collective.
+
+    In a study, `sharers` counts the ranks of all runs on this node, which get equal shares.
+    """
+    ranks = ranks_on_this_node(transport)
+    share = ranks / max(ranks, sharers)
+    memory = min(ranks * _address_space(), share * min(_limits(max(ranks, sharers))))
     # Every rank maps all that is shared.
-    shared = min(memory, _address_space(), _free_shared_memory()) if ranks > 1 else memory
-    memories, shares, counts = zip(*transport.all_gather((memory, shared, ranks)), strict=True)
-    return Node(min(memories), min(shares), max(counts))
+    shared = min(memory, _address_space(), share * _free_shared_memory()) if ranks > 1 else memory
+    seen = transport.all_gather((socket.gethostname(), Node(memory, shared, ranks)))
+    # A node's ranks may see different limits, and the least counts.
+    return list(dict(sorted(seen, reverse=True)).values())
+
+
+def ranks_on_this_node(transport: Transport) -> int:
+    """Collective."""
+    return transport.all_gather(host := socket.gethostname()).count(host)
 
 
 def _limits(ranks: int) -> Iterator[float]:

@@ -1,15 +1,26 @@
 """What every solver supplies."""
 
+import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from hpc.shared import SharedArray
 from hpc.worker import Worker
+
+
+class Room(NamedTuple):
+    """What one node has for its workers."""
+
+    workers: int = 1
+    ranks: int = 1
+    memory: float = math.inf
+    """Bytes, beyond what Python itself takes."""
+    shared_memory: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -21,11 +32,24 @@ class Budget:
     """One worker's share of the time limit; None if there is none, or the run is deterministic."""
     work: int | None
     """Per worker."""
-    workers_per_node: int = 1
-    memory: float = math.inf
-    """Bytes on a node, beyond what Python itself takes."""
-    shared_memory: float = math.inf
+    rooms: Sequence[Room] = (Room(),)
+    """Of each node. What is chosen must fit them all."""
+    core_share: float = 1.0
+    """The part of its rank's time that a worker gets."""
     deterministic: bool = False
+
+    def for_choosing(self) -> "Budget":
+        """A deterministic run chooses alike on all machines, so it is not shown the real one."""
+        return self.unlimited() if self.deterministic else self
+
+    def unlimited(self) -> "Budget":
+        """The same on one node that has a rank for each worker, and any amount of memory."""
+        return dataclasses.replace(self, rooms=[Room(self.workers, self.workers)], core_share=1.0)
+
+    def memory_remedy(self, setting: str) -> str:
+        """What to tell a user whose run does not fit."""
+        reason = "A deterministic run never shrinks to fit, which would change its result. "
+        return f"{reason * self.deterministic}Ask for more memory, or start anew with {setting}"
 
 
 class Solver(ABC):
@@ -58,6 +82,14 @@ class Solver(ABC):
     def resolve(cls, instance: Any, settings: Any, budget: Budget) -> Any:
         """The settings with each `auto` chosen; raises InputError for what cannot run. Quick."""
         return settings
+
+    @classmethod
+    def check_memory(cls, instance: Any, settings: Any, budget: Budget) -> list[str]:
+        """Warnings for the user; raises InputError if the resolved settings do not fit a node.
+
+        In a deterministic run, only this method sees the real nodes.
+        """
+        return []
 
     @classmethod
     def suits(cls, instance: Any, budget: Budget) -> bool:

@@ -16,7 +16,7 @@ from hpc.children import launcher_hidden
 from hpc.clock import Clock
 from hpc.context import Record
 from hpc.fatal import last_words
-from hpc.memory import tightest_node
+from hpc.memory import nodes_of
 from hpc.plan import rank_of
 from hpc.spmd import SetUpStopped, on_each, on_root, share_error
 from hpc.threads import one_thread_meanwhile
@@ -39,7 +39,7 @@ from jobs.run.resume import CHANGEABLE, extended, refuse_changed_instance, refus
 from jobs.run.sameness import changed_cost, refuse_other_objectives, refuse_other_statements
 from jobs.run.save import Saver
 from jobs.run.search import search
-from jobs.run.specify import budget_of, new_job
+from jobs.run.specify import budget_of, new_job, settled
 from jobs.run.tables import restore_logs
 from problems.errors import InputError, UserCodeFailed
 from problems.usercode.loading import PROBLEM, Code, is_code, naming
@@ -56,15 +56,24 @@ class Runner(contextlib.ExitStack):
 
     job: Job
 
-    def __init__(self, transport: Transport, observer: Observer, started: float | None = None):
-        """`started` is when the program began to load, on the performance counter."""
+    def __init__(
+        self,
+        transport: Transport,
+        observer: Observer,
+        started: float | None = None,
+        sharers: int = 0,
+    ):
+        """`started` is when the program began to load, on the performance counter.
+
+        `sharers` counts the ranks of all runs that share this node's memory.
+        """
         super().__init__()
         self._transport = transport
         self._observer = observer if transport.is_root else Observer()
         self._clock = Clock(PHASES, started)
         self._output: Output | None = None
         self._code: dict[str, Code] = {}
-        self._node = tightest_node(transport)
+        self._nodes = nodes_of(transport, sharers)
 
     def solve(
         self,
@@ -190,7 +199,7 @@ class Runner(contextlib.ExitStack):
                 if source is not None and os.path.realpath(source) == os.path.realpath(out):
                     raise InputError(f"the result would overwrite {source}")
             self._hold(claim(out, force))
-        job = new_job(config, start, self._transport.size, self._node, self._observer)
+        job = new_job(config, start, self._transport.size, self._nodes, self._observer)
         if out is None and folder is not None:
             self._hold(claim_new(folder, job.config))
         return job
@@ -210,8 +219,10 @@ class Runner(contextlib.ExitStack):
             raise InputError(f"the problem's space is not that of the run in {path}")
         if config := extended(earlier, changes, self._observer):
             # What is resolved stays so, but these nodes may be too small for it.
-            budget = budget_of(config, self._transport.size, self._node)
-            fitted = job.solver_type.resolve(job.instance, job.solver_settings, budget)
+            budget = budget_of(config, self._transport.size, self._nodes)
+            fitted = settled(
+                job.solver_type, job.instance, job.solver_settings, budget, self._observer
+            )
             config = dataclasses.replace(config, settings=config.settings | vars(fitted))
         return job, earlier, config
 

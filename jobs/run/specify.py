@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from problems.registry import find_problem
 from problems.settings import parse_settings, refuse_unknown_keys, settings_of
 from problems.usercode.loading import is_code
 from solvers.registry import choose_solver, find_solver, solvers_for
-from solvers.solver import Budget
+from solvers.solver import Budget, Room, Solver
 
 _BYTES_PER_RANK = 250e6
 """What Python, numba and MPI take."""
@@ -28,7 +29,7 @@ def new_job(
     config: Config,
     start: Path | None,
     ranks: int,
-    node: Node,
+    nodes: Sequence[Node],
     observer: Observer,
     instance: Any = None,
 ) -> Job:
@@ -46,9 +47,8 @@ def new_job(
     limited = (
         config if config.work else dataclasses.replace(config, time=config.time or DEFAULT_SECONDS)
     )
-    expected = budget_of(limited, ranks, node)
-    suiting = (name for name in candidates if find_solver(name).suits(instance, expected))
-    solver_name = next(suiting, candidates[0])
+    expected = budget_of(limited, ranks, nodes)
+    solver_name = _first_suiting(candidates, instance, expected.for_choosing())
     solver = find_solver(solver_name)
     solver_settings: Any = parse_settings(solver.settings_type, config.settings)
     workers = config.workers or solver.usual_workers(instance, solver_settings, ranks)
@@ -57,13 +57,15 @@ def new_job(
     time = config.time
     if time is None and config.work is None and not solver.ends_by_itself(solver_settings):
         time = DEFAULT_SECONDS
-    budget = budget_of(dataclasses.replace(config, workers=workers, time=time), ranks, node)
-    solver_settings = solver.resolve(instance, solver_settings, budget)
+    budget = budget_of(dataclasses.replace(config, workers=workers, time=time), ranks, nodes)
+    solver_settings = settled(solver, instance, solver_settings, budget, observer)
 
     for warning in problem.warnings(instance):
         observer.warn(warning)
     if len(candidates) > 1:
         observer.note(f"chose {solver_name} for this instance and budget; --solver picks another")
+    if (preferred := _first_suiting(candidates, instance, expected.unlimited())) != solver_name:
+        observer.warn(f"with more memory, {preferred} would run instead of {solver_name}")
     if time != config.time:
         observer.note(f"no --time or --work given: the run ends after {time:g} s")
     resolved = dataclasses.replace(
@@ -77,19 +79,37 @@ def new_job(
     return Job(resolved, instance, *first)
 
 
-def budget_of(config: Config, ranks: int, node: Node) -> Budget:
+def budget_of(config: Config, ranks: int, nodes: Sequence[Node]) -> Budget:
+    """`ranks` counts those of all nodes. Of several equal nodes, one is enough."""
     workers = config.workers or ranks
-    if config.deterministic:  # Nothing may depend on the ranks, so assume one node.
-        memory = 0.75 * node.memory
-        return Budget(workers, None, config.work, workers, memory, node.shared_memory, True)
-    return Budget(
-        workers,
-        seconds=config.time and config.time * min(1.0, ranks / workers),
-        work=config.work,
-        workers_per_node=min(workers, node.ranks * math.ceil(workers / ranks)),
-        memory=max(0.0, 0.95 * node.memory - node.ranks * _BYTES_PER_RANK),
-        shared_memory=node.shared_memory,
-    )
+    core_share = min(1.0, ranks / workers)
+    seconds = None if config.deterministic else config.time and config.time * core_share
+    each, left_over = divmod(workers, ranks)
+    rooms = [
+        Room(
+            workers=node.ranks * each + min(node.ranks, left_over),
+            ranks=node.ranks,
+            memory=max(0.0, 0.95 * node.memory - node.ranks * _BYTES_PER_RANK),
+            shared_memory=node.shared_memory,
+        )
+        for node in nodes
+    ]
+    return Budget(workers, seconds, config.work, rooms, core_share, config.deterministic)
+
+
+def settled(
+    solver: type[Solver], instance: Any, settings: Any, budget: Budget, observer: Observer
+) -> Any:
+    """The settings with each `auto` chosen, provided that they fit the nodes."""
+    settings = solver.resolve(instance, settings, budget.for_choosing())
+    for warning in solver.check_memory(instance, settings, budget):
+        observer.warn(warning)
+    return settings
+
+
+def _first_suiting(candidates: list[str], instance: Any, budget: Budget) -> str:
+    suiting = (name for name in candidates if find_solver(name).suits(instance, budget))
+    return next(suiting, candidates[0])
 
 
 def _candidates(config: Config, problem: Problem[Any]) -> list[str]:

@@ -5,6 +5,7 @@ import functools
 import os
 
 from hpc.launch import connect, is_oversubscribed, split_world
+from hpc.memory import ranks_on_this_node
 from hpc.transport import Transport
 from jobs.study.folder import Folder, Plan
 from jobs.study.group import Tell, of_size, sizes, work_through
@@ -12,7 +13,7 @@ from jobs.study.group import Tell, of_size, sizes, work_through
 
 def run_in_allocation(world: Transport, folder: Folder, plan: Plan, tell: Tell) -> None:
     """All ranks make the call. A group goes on to the next size as soon as its ranks are free."""
-    oversubscribed = is_oversubscribed(world)
+    oversubscribed, sharers = is_oversubscribed(world), ranks_on_this_node(world)
     communicators = {ranks: split_world(world, ranks) for ranks in sizes(plan.runs)}
     # The tasks of a job array are launches of their own, and should not start at the same run.
     task = int(os.environ.get("SLURM_ARRAY_TASK_ID", 0))
@@ -23,5 +24,5 @@ def run_in_allocation(world: Transport, folder: Folder, plan: Plan, tell: Tell) 
             if group < groups:
                 runs = of_size(plan.runs, ranks, task % tasks * groups + group, tasks * groups)
                 within = functools.partial(connect, communicator)
-                work_through(folder, runs, within, oversubscribed, tell)
+                work_through(folder, runs, within, oversubscribed, tell, sharers)
     world.all_gather(None)

@@ -9,6 +9,7 @@ import traceback
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
+from hpc.internals import UnsupportedNumba
 from hpc.signals import stop_requested
 from hpc.spmd import on_root
 from hpc.transport import Transport
@@ -39,15 +40,19 @@ def work_through(
     connect: Callable[[], Transport],
     oversubscribed: bool,
     tell: Tell,
+    sharers: int = 0,
 ) -> None:
-    """Until no run is left or a signal comes. All ranks of the group make the call."""
+    """Until no run is left or a signal comes. All ranks of the group make the call.
+
+    `sharers` counts the ranks of all groups on this node, which share its memory.
+    """
     with contextlib.closing(_claims(folder, runs)) as claims, connect() as transport:
         while not any(transport.all_gather(stop_requested())):
             run = on_root(transport, lambda: next(claims, None))
             if run is None:
                 return
             outcome = on_root(transport, lambda: _begin(folder, run, tell))  # noqa: B023
-            outcome = outcome or _attempt(folder, run, connect, oversubscribed)
+            outcome = outcome or _attempt(folder, run, connect, oversubscribed, sharers)
             on_root(transport, lambda: _conclude(folder, run, outcome, tell))  # noqa: B023
 
 
@@ -83,13 +88,13 @@ def _begin(folder: Folder, run: Run, tell: Tell) -> dict[str, Any] | None:
 
 
 def _attempt(
-    folder: Folder, run: Run, connect: Callable[[], Transport], oversubscribed: bool
+    folder: Folder, run: Run, connect: Callable[[], Transport], oversubscribed: bool, sharers: int
 ) -> dict[str, Any]:
     path, warnings = folder.result_file(run), _Warnings()
     # A transport of its own, since shared memory and stray messages end with it.
     with connect() as transport:
         try:
-            with Runner(transport, warnings) as runner:
+            with Runner(transport, warnings, sharers=sharers) as runner:
                 if on_root(transport, path.exists):
                     result = runner.resume(path, {}, dict(references_in(run.config)))
                 else:
@@ -98,7 +103,7 @@ def _attempt(
         except Exception as error:
             if transport.size > 1 and error is not transport.agreed_error:
                 raise
-            explained = isinstance(error, InputError | UserCodeFailed)
+            explained = isinstance(error, InputError | UserCodeFailed | UnsupportedNumba)
             text = str(error) if explained else "".join(traceback.format_exception(error))
             return {"status": "failed", "message": text}
     message = {"message": "; ".join(warnings.texts)}

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hpc.memory import Node
+from hpc.memory import unlimited
 from jobs.config import DEFAULT_SECONDS, Config
 from jobs.job import content_hash
 from jobs.run.observer import Observer
@@ -25,9 +25,6 @@ from problems.errors import InputError
 from problems.registry import find_problem
 from problems.settings import parse_settings, settings_of
 from problems.usercode.loading import Code, naming
-
-_ANY_NODE = Node(math.inf, math.inf, 1)
-"""The memory of this machine may say nothing of where the runs go."""
 
 
 class Point(NamedTuple):
@@ -175,7 +172,9 @@ class _Expansion:
             with _blaming(source, ""):
                 instance, content = self._instance(config)
             with _blaming(solver, ""):
-                checked = new_job(config, None, ranks, _ANY_NODE, Observer(), instance).config
+                # The memory of this machine may say nothing of where the runs go.
+                nodes = unlimited(ranks)
+                checked = new_job(config, None, ranks, nodes, Observer(), instance).config
         hashes = {name: code.hashes for name, code in self._code[key].items()}
         return dataclasses.replace(config, code=hashes), checked, content
 

@@ -1,7 +1,6 @@
 """`slurm script`, `slurm submit` and `slurm template`."""
 
 import dataclasses
-import math
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,7 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from hpc.memory import Node
+from hpc.memory import unlimited
 from jobs.config import Config
 from problems.errors import InputError, unknown
 from problems.settings import parse_number
@@ -182,4 +181,4 @@ def _check_before_queueing(parsed: dict[str, Any], ranks: int, is_one_run: bool)
     else:
         # The memory of a login node says nothing about the job's.
         with naming(load_all(dict(references_in(config)))):
-            new_job(config, start, ranks, Node(math.inf, math.inf, 1), TimedLines())
+            new_job(config, start, ranks, unlimited(ranks), TimedLines())

@@ -90,7 +90,7 @@ class Case:
         config = Config(self.problem, self.instance, workers=WORKERS, work=10**6, **self.choice)
         self.code = load_all(self.own)
         with naming(self.code):
-            self.job = new_job(config, None, 1, Node(2**33, 2**33, 1), Observer())
+            self.job = new_job(config, None, 1, [Node(2**33, 2**33, 1)], Observer())
             self.work = int(SLICES * self.job.new_solver().round_work)
         self.unbroken = self.solve()
 

@@ -6,9 +6,10 @@ import math
 from problems.errors import InputError
 from problems.files.text import format_bytes
 from problems.ttp.instance import League
-from solvers.solver import Budget
+from solvers.solver import Budget, Room
 from solvers.tournament.beam.beam import bytes_per_width
 from solvers.tournament.beam.bounds import LEAST_LEGS, TABULATED
+from solvers.tournament.beam.pacing import FIRST_WIDTH
 from solvers.tournament.beam.settings import BeamSettings
 from solvers.tournament.beam.states import state_bytes
 from solvers.tournament.beam.tables import table_shape, table_type
@@ -25,6 +26,10 @@ _NO_TIME = 0.2
 _WIDEST_AUTOMATIC = 4_000_000
 """For each worker. Selecting from more would take a slice of over a second."""
 _WIDEST = 2**29
+_DETERMINISTIC_BYTES = 1e9
+"""What a deterministic run chooses at most, on any machine: for the tables, and for each worker."""
+_UNEVEN_LAYERS = 4
+"""No layer of an automatic run holds more than about this many even shares of the work."""
 
 
 def table_bytes(league: League, bound: str) -> int:
@@ -36,21 +41,36 @@ def table_bytes(league: League, bound: str) -> int:
 def resolved(league: League, settings: BeamSettings, budget: Budget) -> BeamSettings:
     _refuse_unfit_league(league, settings)
     bound = settings.bound or _best_affordable_bound(league, budget)
-    tables = table_bytes(league, bound)
-    _refuse_unfit_tables(league, bound, budget)
-    per_width = _node_bytes_per_width(league, settings, budget)
-    widest = int(min((budget.memory - tables) / per_width, _WIDEST))
-    sharers = budget.workers if settings.mode == "wide" else 1
-    max_width = max(1, min(settings.max_width or sharers * _WIDEST_AUTOMATIC, int(0.8 * widest)))
-    if (width := settings.width or max_width) > widest:
-        raise InputError(
-            f"a width of {width:,} needs {format_bytes(int(tables + width * per_width))} on a node "
-            f"with {budget.workers_per_node} of the workers, and the job has "
-            f"{format_bytes(int(budget.memory))} to spare: at most {max(widest, 0):,} fits"
-        )
     unlimited = budget.seconds is None and budget.work is None
     runs = int(unlimited) if settings.runs is None else settings.runs
-    return dataclasses.replace(settings, bound=bound, max_width=max_width, runs=runs)
+    settings = dataclasses.replace(settings, bound=bound, runs=runs)
+    max_width = settings.max_width or _sharers(settings, budget) * _WIDEST_AUTOMATIC
+    if budget.deterministic and not settings.max_width:
+        max_width = min(
+            max_width, int(_DETERMINISTIC_BYTES / _bytes_per_width(league, settings, budget))
+        )
+    widest = min(_widest(league, settings, budget, room) for room in budget.rooms)
+    return dataclasses.replace(settings, max_width=max(1, min(max_width, int(0.8 * widest))))
+
+
+def refuse_unfit(league: League, settings: BeamSettings, budget: Budget) -> None:
+    """For resolved settings."""
+    _refuse_unfit_tables(league, settings.bound or "", budget)
+    width = settings.width or settings.max_width or 1
+    if budget.deterministic and budget.work and not settings.width:
+        layers = league.teams * (league.teams - 1)
+        reached = _UNEVEN_LAYERS * _sharers(settings, budget) * budget.work // layers
+        width = min(width, max(reached, FIRST_WIDTH))
+    room = min(budget.rooms, key=lambda room: _widest(league, settings, budget, room))
+    if width > (widest := _widest(league, settings, budget, room)):
+        beams = width * room.workers * _bytes_per_width(league, settings, budget)
+        needed = table_bytes(league, settings.bound or "") + int(beams)
+        remedy = budget.memory_remedy(f"a smaller `{'width' if settings.width else 'max_width'}`")
+        raise InputError(
+            f"a width of {width:,} needs {format_bytes(needed)} on a node with {room.workers} of "
+            f"the workers, and the run has {format_bytes(int(room.memory))} to spare there: "
+            f"at most {widest:,} fits. {remedy if widest else 'Ask for more memory'}"
+        )
 
 
 def _refuse_unfit_league(league: League, settings: BeamSettings) -> None:
@@ -68,43 +88,54 @@ def _refuse_unfit_league(league: League, settings: BeamSettings) -> None:
 
 
 def _best_affordable_bound(league: League, budget: Budget) -> str:
-    room = _TABLE_SHARE * budget.memory
-    if budget.seconds is not None:  # Else the run may be deterministic, and ranks must not matter.
-        room = min(room, budget.shared_memory)
+    most = min(min(_TABLE_SHARE * room.memory, room.shared_memory) for room in budget.rooms)
+    most = _DETERMINISTIC_BYTES if budget.deterministic else most
     seconds = min(budget.seconds or math.inf, (budget.work or math.inf) * _SECONDS_PER_STATE)
     seconds = _SECONDS_WITHOUT_LIMIT if seconds == math.inf else _TABLE_SHARE * seconds
     for bound in ("cvrph", "cvrp"):
-        quick = _filling_seconds(league, bound, budget) <= max(_NO_TIME, seconds)
-        if quick and table_bytes(league, bound) <= room:
+        own_share = _filling_seconds(league, bound, budget) * budget.core_share
+        if own_share <= max(_NO_TIME, seconds) and table_bytes(league, bound) <= most:
             return bound
     return "radial"
 
 
 def _filling_seconds(league: League, bound: str, budget: Budget) -> float:
-    """Roughly, and for each worker of a node."""
+    """Roughly. Each node fills all tables, so the others wait for that with the fewest ranks."""
     teams, rows, slots = table_shape(league, bound)
     one_team = rows * (_SECONDS_PER_ROW + slots * _SECONDS_PER_SLOT) * (bound in TABULATED)
-    return math.ceil(teams / budget.workers_per_node) * one_team
+    return math.ceil(teams / min(room.ranks for room in budget.rooms)) * one_team
 
 
 def _refuse_unfit_tables(league: League, bound: str, budget: Budget) -> None:
-    size, room = table_bytes(league, bound), min(budget.memory, budget.shared_memory)
+    size = table_bytes(league, bound)
     need = f"the {bound} tables for {league.teams} teams need"
     remedy = "Leave out `bound` for one that fits"
-    if size > room:
-        where = "memory" if size > budget.memory else "shared memory (/dev/shm)"
+    room = min(budget.rooms, key=lambda room: min(room.memory, room.shared_memory))
+    if size > (spare := min(room.memory, room.shared_memory)):
+        where = "memory" if size > room.memory else "shared memory (/dev/shm)"
         raise InputError(
-            f"{need} {format_bytes(size)} on each node, and the job has "
-            f"{format_bytes(int(room))} of {where} to spare. {remedy}"
+            f"{need} {format_bytes(size)} on each node, and the run has "
+            f"{format_bytes(int(spare))} of {where} to spare. "
+            + (budget.memory_remedy("a cheaper `bound`") if budget.deterministic else remedy)
         )
     seconds = _filling_seconds(league, bound, budget)
-    if seconds > max(1.0, 2 * (budget.seconds or math.inf)):
+    if seconds > max(1.0, 2 * (budget.seconds or math.inf) / budget.core_share):
         raise InputError(f"{need} about {seconds:,.0f} s, far more than --time. {remedy}")
 
 
-def _node_bytes_per_width(league: League, settings: BeamSettings, budget: Budget) -> float:
+def _widest(league: League, settings: BeamSettings, budget: Budget, room: Room) -> int:
+    spare = max(0.0, room.memory - table_bytes(league, settings.bound or ""))
+    return int(min(spare / room.workers / _bytes_per_width(league, settings, budget), _WIDEST))
+
+
+def _sharers(settings: BeamSettings, budget: Budget) -> int:
+    return budget.workers if settings.mode == "wide" else 1
+
+
+def _bytes_per_width(league: League, settings: BeamSettings, budget: Budget) -> float:
+    """At each worker."""
     own = 1.125 * bytes_per_width(league.teams)  # Buffers keep an eighth in reserve.
     if settings.mode == "wide":
         # States on their way are held by the sender and the receiver, and as bytes by both.
         own = (HEADROOM * own + 4 * state_bytes(league.teams)) / budget.workers
-    return own * budget.workers_per_node
+    return own

@@ -54,6 +54,11 @@ class BeamSearch(Solver):
         return sizing.resolved(instance, settings, budget)
 
     @classmethod
+    def check_memory(cls, instance: League, settings: BeamSettings, budget: Budget) -> list[str]:
+        sizing.refuse_unfit(instance, settings, budget)
+        return []
+
+    @classmethod
     def ends_by_itself(cls, settings: BeamSettings) -> bool:
         return settings.width is not None and settings.runs != 0
 

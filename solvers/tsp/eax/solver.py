@@ -11,7 +11,8 @@ from problems.errors import InputError
 from problems.files.text import format_bytes
 from problems.tsp.generators import SAMPLE
 from problems.tsp.instance import Instance
-from solvers.solver import Budget
+from problems.wording import counted
+from solvers.solver import Budget, Room
 from solvers.tsp.core.chain import Chain
 from solvers.tsp.core.cycles import new_cycles
 from solvers.tsp.core.draft import new_draft
@@ -22,7 +23,7 @@ from solvers.tsp.eax.joining import Map
 from solvers.tsp.eax.pacing import Pacing
 from solvers.tsp.eax.population import apply_changes
 from solvers.tsp.eax.settings import EaxSettings
-from solvers.tsp.eax.worker import EaxWorker
+from solvers.tsp.eax.worker import EaxWorker, seeding_work
 
 GROUP_SIZE = 16
 """The most workers that share a population. Each receives every change, so more would not pay."""
@@ -59,19 +60,40 @@ class Eax(TspSolver[EaxSettings]):
 
     @classmethod
     def resolve(cls, instance: Instance, settings: EaxSettings, budget: Budget) -> EaxSettings:
-        tours = max(settings.population or 0, 2 * min(budget.workers, GROUP_SIZE))
-        if tours > _affordable(instance, budget):
-            needed = tours * _BYTES * instance.size * budget.workers_per_node
-            raise InputError(
-                f"{tours:,} tours would take {format_bytes(needed)} on a node, which has "
-                f"{format_bytes(budget.memory)}; choose a smaller population, or --solver mosaic"
-            )
-        most = max(2, int(min(_LARGEST, _affordable(instance, budget, _USUAL_MEMORY))))
         return dataclasses.replace(
             super().resolve(instance, settings, budget),
-            max_population=settings.max_population or most,
+            max_population=settings.max_population or _largest(instance, budget),
             litters=settings.litters or 1 + instance.size // 3000,
         )
+
+    @classmethod
+    def check_memory(cls, instance: Instance, settings: EaxSettings, budget: Budget) -> list[str]:
+        group, most = min(budget.workers, GROUP_SIZE), settings.max_population or _LARGEST
+        tours = settings.population or most
+        if not settings.population and budget.work:  # Each seed takes some of the work.
+            tours = min(tours, group * (3 + budget.work // seeding_work(instance.size)))
+        tours, room = max(tours, 2 * group), _tightest(budget)
+        needed = format_bytes(tours * _BYTES * instance.size * room.workers)
+        spare = format_bytes(room.memory)
+        fitting = int(min(_affordable(instance, budget), tours))
+        if fitting < tours:
+            name = "population" if settings.population else "max_population"
+            change = f"{name}={fitting}" if fitting >= 2 * group else "--solver mosaic"
+            unfit = (
+                f"{tours:,} tours would take {needed} on a node with {room.workers} of the "
+                f"workers, and the run has {spare} to spare there. {budget.memory_remedy(change)}"
+            )
+            # A run that goes by time may well end before its population has grown so far.
+            if settings.population or budget.deterministic or fitting < 2 * group:
+                raise InputError(unfit)
+            return [unfit]
+        usual = _largest(instance, budget.unlimited())
+        if not settings.population and usual > most == _largest(instance, budget):
+            return [
+                f"memory limits the population to {most} tours instead of {usual}: "
+                f"a node has {spare} to spare for {counted(room.workers, 'worker')}"
+            ]
+        return []
 
     @classmethod
     def warm_up(cls, instance: Instance, settings: EaxSettings) -> None:
@@ -112,6 +134,16 @@ class Eax(TspSolver[EaxSettings]):
         return Pacing(least=2, most=most, wanted=min(share(_FIRST), most))
 
 
+def _largest(instance: Instance, budget: Budget) -> int:
+    """Of automatic populations."""
+    return max(2, int(min(_LARGEST, _affordable(instance, budget, _USUAL_MEMORY))))
+
+
 def _affordable(instance: Instance, budget: Budget, most_bytes: float = math.inf) -> float:
-    """The tours that a worker has memory for."""
-    return min(budget.memory / budget.workers_per_node, most_bytes) / (_BYTES * instance.size)
+    """The tours that every worker has memory for."""
+    room = _tightest(budget)
+    return min(room.memory / room.workers, most_bytes) / (_BYTES * instance.size)
+
+
+def _tightest(budget: Budget) -> Room:
+    return min(budget.rooms, key=lambda room: room.memory / room.workers)

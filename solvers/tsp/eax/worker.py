@@ -30,6 +30,11 @@ class Seeds(NamedTuple):
     lengths: list[int]
 
 
+def seeding_work(cities: int) -> int:
+    """What a slice of seeding counts as."""
+    return max(1, min(cities // 2, 1500))
+
+
 class EaxWorker(Worker):
     _record: Saved[Measured]
     _earlier: Saved[Measured]
@@ -97,7 +102,7 @@ class EaxWorker(Worker):
                 self._broadcast(turn, "seeds", seeds, also_self=True)
                 self._seeds, self._phase = Seeds([], []), GATHERING
                 chain.adopt(self._record.order)
-        return min(turn.quota, self._graph.size // 2, 1500)
+        return min(turn.quota, seeding_work(self._graph.size))
 
     def _gather(self, turn: Turn) -> int:
         seeds = self._from_everyone("seeds")

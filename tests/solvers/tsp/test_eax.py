@@ -188,7 +188,7 @@ def test_pooled_candidates_hold_more_of_a_good_tour_than_as_many_nearest():
 )
 def test_the_default_follows_the_size_the_budget_and_the_workers(size, seconds, ranks, solver):
     config = Config("tsp", f"uniform:{size}", time=seconds)
-    assert new_job(config, None, ranks, Node(2**33, 2**33, 1), Observer()).config.solver == solver
+    assert new_job(config, None, ranks, [Node(2**33, 2**33, 1)], Observer()).config.solver == solver
 
 
 def test_an_extended_run_begins_further_epochs(tmp_path):

@@ -8,7 +8,8 @@ PYTEST := pytest --numprocesses 2 --dist loadfile
 # A plain path entry, so that a user's folder called `jobs` or `slurm` cannot hide ours.
 EDITABLE := --quiet --disable-pip-version-check --config-settings editable_mode=compat --editable
 
-.PHONY: install demo lint test test-full test-slow test-bounds test-openmpi test-install benchmark
+.PHONY: install demo lint test test-full test-slow test-bounds test-openmpi test-install \
+	test-versions test-oldest test-newest benchmark
 
 install: $(VENV)/installed
 
@@ -34,7 +35,7 @@ lint: install
 test: install
 	$(RUN) $(PYTEST) -m "not slow and not mpi"
 
-test-full: test test-slow test-bounds test-openmpi test-install
+test-full: test test-slow test-bounds test-openmpi test-install test-versions
 
 test-slow: install
 	$(RUN) $(PYTEST) -m slow
@@ -47,6 +48,11 @@ test-openmpi: $(OPENMPI_VENV)/installed
 
 test-install:
 	PYTHON=$(PYTHON) tests/installation.sh
+
+test-versions: test-oldest test-newest
+
+test-oldest test-newest: test-%:
+	PYTHON=$(PYTHON) tests/versions.sh $*
 
 # Every benchmark, or those named: make benchmark ONLY="clk scaling"
 benchmark: install

@@ -13,10 +13,10 @@ class Clock:
         self._now: Callable[[], float] = time.perf_counter
         self._last = time.perf_counter() if started is None else started
 
-    def book(self, account: str) -> None:
+    def book(self, account: str, factor: float = 1.0) -> None:
         """Put the time since the last booking on `account`."""
         now = self._now()
-        self.seconds[account] += now - self._last
+        self.seconds[account] += factor * (now - self._last)
         self._last = now
 
     def follow(self, now: Callable[[], float]) -> None:

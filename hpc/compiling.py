@@ -3,6 +3,7 @@
 import contextlib
 import fcntl
 import tempfile
+import threading
 from collections.abc import Callable
 from typing import IO
 
@@ -20,8 +21,12 @@ class _NotCached(BaseException):
 
 
 class _RefuseToCompile(event.Listener):
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
     def on_start(self, _: event.Event) -> None:
-        raise _NotCached
+        if threading.get_ident() == self._thread:  # Listeners hear the runs of all threads.
+            raise _NotCached
 
     def on_end(self, _: event.Event) -> None:
         pass

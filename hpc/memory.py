@@ -50,6 +50,10 @@ def ranks_on_this_node(transport: Transport) -> int:
     return transport.all_gather(host := socket.gethostname()).count(host)
 
 
+def resident_bytes() -> int:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+
 def _limits(ranks: int) -> Iterator[float]:
     # Totals, and not what is free just now, so that a run's plan does not depend on the moment.
     yield os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")

@@ -4,15 +4,28 @@ import dataclasses
 import math
 import os
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from problems.errors import InputError
 from problems.settings import parse_number
+
+if TYPE_CHECKING:
+    from hpc.simulation.cluster import Cluster
 
 DEFAULT_SEED = 1
 DEFAULT_SECONDS = 10.0
 DEFAULT_CHECKPOINT_SECONDS = 60.0
 MAX_WORKERS = 65_536
+DEFAULT_CLUSTER: dict[str, Any] = {
+    "latency": 5e-6,
+    "bandwidth": 1e10,
+    "node_cores": 64,
+    "node_memory": 256.0,
+    "core_spread": 1.0,
+    "call_seconds": None,
+    "call_spread": 1.0,
+}
+"""What `--simulate` assumes: a usual cluster with InfiniBand. See `hpc.simulation.cluster`."""
 
 # Each number's flag, type and range.
 _NUMBERS: dict[str, tuple[str, type, float, float]] = {
@@ -22,6 +35,14 @@ _NUMBERS: dict[str, tuple[str, type, float, float]] = {
     "work": ("--work", int, 1, math.inf),
     "target": ("--target", float, -math.inf, math.inf),
     "checkpoint_every": ("--checkpoint-every", float, 0, math.inf),
+    "simulate": ("--simulate", int, 1, MAX_WORKERS),
+    "latency": ("--latency", float, 0, 1e9),
+    "bandwidth": ("--bandwidth", float, 1, math.inf),
+    "node_cores": ("--node-cores", int, 1, MAX_WORKERS),
+    "node_memory": ("--node-memory", float, 0.001, 1e9),
+    "core_spread": ("--core-spread", float, 1, 1e6),
+    "call_seconds": ("--call-seconds", float, 1e-9, 1e9),
+    "call_spread": ("--call-spread", float, 1, 1e6),
 }
 
 
@@ -43,6 +64,15 @@ class Config:
     checkpoint_every: float = DEFAULT_CHECKPOINT_SECONDS
     code: dict[str, dict[str, str]] = field(default_factory=dict)
     """The hashes of the user's own problem, methods and planner."""
+    simulate: int | None = None
+    """The cores of a virtual cluster, which the fields below describe."""
+    latency: float | None = None
+    bandwidth: float | None = None
+    node_cores: int | None = None
+    node_memory: float | None = None
+    core_spread: float | None = None
+    call_seconds: float | None = None
+    call_spread: float | None = None
 
     def checked(self) -> "Config":
         numbers = {
@@ -55,7 +85,19 @@ class Config:
                 "--deterministic needs --workers and --work, so that the result depends "
                 "neither on the number of ranks nor on their speed"
             )
-        return dataclasses.replace(self, **numbers)
+        for name in () if self.simulate else sorted(numbers.keys() & DEFAULT_CLUSTER.keys()):
+            raise InputError(f"{_NUMBERS[name][0]} describes a virtual cluster; add --simulate N")
+        if numbers.get("call_spread", 1) > 1 and self.call_seconds is None:
+            raise InputError("--call-spread is about a stated time for a call; add --call-seconds")
+        return dataclasses.replace(self, **((DEFAULT_CLUSTER if self.simulate else {}) | numbers))
+
+    @property
+    def cluster(self) -> "Cluster | None":
+        """Of a checked configuration."""
+        from hpc.simulation.cluster import Cluster
+
+        described = {name: getattr(self, name) for name in DEFAULT_CLUSTER}
+        return Cluster(self.simulate, **described) if self.simulate else None
 
 
 def storable(text: str) -> str:

@@ -52,6 +52,11 @@ class Result:
         return self.cost is not None
 
     @property
+    def simulated(self) -> bool:
+        """Whether it ran on a virtual cluster, whose clock then gives all its seconds."""
+        return bool(self.config["simulate"])
+
+    @property
     def bound_gap(self) -> float | None:
         """By how many percent the cost is above the lower bound."""
         if self.cost is None or not self.lower_bound:
@@ -69,7 +74,8 @@ class Result:
             "bound_gap": self.bound_gap,
             "scores": self.scores,
             "stop_reason": self.stop_reason,
-            "ranks": self.launches[-1]["ranks"],
+            "simulated": self.simulated,
+            "ranks": self.config["simulate"] or self.launches[-1]["ranks"],
             **{key: self.config[key] for key in ("workers", "seed", "deterministic", "settings")},
             "work": self.work,
             "unit": self.unit,

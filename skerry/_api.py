@@ -61,11 +61,22 @@ def solve(
     force: bool = False,
     comm: Any = None,
     progress: bool = False,
+    simulate: int | None = None,
+    latency: float | None = None,
+    bandwidth: float | None = None,
+    node_cores: int | None = None,
+    node_memory: float | None = None,
+    core_spread: float | None = None,
+    call_seconds: float | None = None,
+    call_spread: float | None = None,
 ) -> Result:
     """Run a solver. The arguments are those of `skerry solve`, but no `out` means no file.
 
     Every rank of `comm`, an mpi4py communicator, must make the call, and each gets the result.
     By default these are all the processes that were launched together.
+
+    With `simulate=N` it runs as on N cores of a virtual cluster, which the keywords after that one
+    describe; `time` is then virtual.
 
     In `settings`, `methods` may be a list, of names and of your own classes, and `planner` may be
     your own function. An exception in your code is raised again, with the best so far as `result`.
@@ -84,6 +95,14 @@ def solve(
         target=target,
         deterministic=deterministic,
         checkpoint_every=checkpoint_every,
+        simulate=simulate,
+        latency=latency,
+        bandwidth=bandwidth,
+        node_cores=node_cores,
+        node_memory=node_memory,
+        core_spread=core_spread,
+        call_seconds=call_seconds,
+        call_spread=call_spread,
     )
     with _runner(comm, progress) as runner:
         options: dict[str, Any] = {"start": _path(start), "objects": keyed(own, objects)}

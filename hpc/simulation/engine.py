@@ -11,7 +11,7 @@ import heapq
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,13 +30,13 @@ _SECONDS_PER_PASS = 2e-5
 _REAL_SECONDS_BETWEEN_LOOKS = 0.05
 
 
-class Host(Protocol):
+class Host(NamedTuple):
     """What the simulation needs to know of the real run."""
 
     checkpoint_every: float
     """Virtual seconds; infinite if no checkpoints are written."""
-
-    def lack_of_memory(self) -> Exception | None: ...
+    lack_of_memory: Callable[[], Exception | None]
+    seed: int
 
 
 class _Core:
@@ -57,7 +57,7 @@ class _Core:
 
 class Simulation:
     def __init__(
-        self, cluster: Cluster, contexts: Sequence[WorkerContext], plan: Plan, host: Host, seed: int
+        self, cluster: Cluster, contexts: Sequence[WorkerContext], plan: Plan, host: Host
     ) -> None:
         self._cluster, self._contexts, self._plan, self._host = cluster, contexts, plan, host
         by_rank: list[list[WorkerContext]] = [[] for _ in range(cluster.cores)]
@@ -72,7 +72,7 @@ class Simulation:
         self._stop_at = plan.seconds
         self._work = sum(core.scheduler.work for core in self._cores)
         self._best_cost = min(core.scheduler.best_cost for core in self._cores)
-        self._rng = np.random.default_rng([seed, self._work])
+        self._rng = np.random.default_rng([host.seed, self._work])
         self._next_checkpoint = plan.seconds_spent + host.checkpoint_every
         self._checkpoint_seconds: float | None = None
         self._next_look = 0.0

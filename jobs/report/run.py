@@ -13,6 +13,7 @@ from jobs.report.strategies.registry import strategy_parts
 from jobs.report.timing import timing
 from jobs.result import UNFINISHED, Result
 from jobs.resultfile import layout
+from problems.wording import counted
 
 _ENDINGS = {
     "time": "at the time limit",
@@ -43,6 +44,8 @@ def report_of(job: Job, result: Result) -> Report:
     }
     names = [Path(name).name for name in (config.problem, config.instance) if name]
     workers = f"{job.workers:,} worker{'s' * (job.workers != 1)}"
+    if config.simulate:
+        workers += f" on {counted(config.simulate, 'simulated core')}"
     return Report(
         ", ".join(names),
         f"{job.problem.describe(job.instance)} · {config.solver} with {workers}",
@@ -53,6 +56,10 @@ def report_of(job: Job, result: Result) -> Report:
 def _summary(job: Job, result: Result) -> Iterator[Part]:
     if result.stop_reason in UNFINISHED:
         yield Note("This run has not reached its end. The page shows its latest checkpoint.")
+    if result.simulated:
+        yield Note(
+            "This run is simulated: its search is real, but its times are a virtual cluster's."
+        )
     if not result.feasible:
         yield Note("No feasible solution was found.")
     trace = result.trace
@@ -64,7 +71,8 @@ def _summary(job: Job, result: Result) -> Iterator[Part]:
         **{name.replace("_", " "): score for name, score in result.scores.items()},
         "best found after (s)": trace["seconds"][trace["cost"].argmin()] if len(trace) else None,
         "stopped": _ENDINGS.get(result.stop_reason, result.stop_reason),
-        "ranks": result.launches[-1]["ranks"],
+        "ranks": None if result.simulated else result.launches[-1]["ranks"],
+        "simulated cores": job.config.simulate,
         f"work ({result.unit})": result.work,
         **{f"{phase} (s)": round(spent, 3) for phase, spent in result.seconds.items()},
     }

@@ -20,7 +20,7 @@ from problems.errors import InputError
 from problems.registry import find_problem
 
 FORMAT = "skerry result"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # h5py raises all of these, depending on where the damage lies.
 _DAMAGE = (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError)
@@ -107,7 +107,7 @@ def read_result(file: h5py.File, path: Path) -> Result:
     return Result(
         cost=best["cost"],
         solution=best["solution"] if best["feasible"] else None,
-        config=read_tree(file["config"]),
+        config=dataclasses.asdict(read_config(file)),
         launches=_numbered(read_tree(file["provenance"])),
         trace=read_array(file["trace"]),
         events=read_tree(file["events"]),

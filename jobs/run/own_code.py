@@ -62,19 +62,26 @@ def load_all(wanted: Wanted) -> dict[str, Code]:
         }
 
 
-@contextlib.contextmanager
-def calling(code: Mapping[str, Code]) -> Iterator[None]:
-    """Wherever the user's code goes with `os.chdir`, our own paths hold again afterwards."""
-    if not code:
-        yield
-        return
-    home = Path.cwd()
-    for folder in filter(None, (each.folder for each in code.values())):
-        os.chdir(folder)
-    try:
-        yield
-    finally:
-        os.chdir(home)
+class WorkingFolder:
+    """The user's code and ours each keep their own, so `os.chdir` there breaks no path here."""
+
+    def __init__(self, code: Mapping[str, Code]) -> None:
+        self._is_shared = bool(code)
+        self._theirs = next(filter(None, (each.folder for each in code.values())), None)
+
+    @contextlib.contextmanager
+    def theirs(self) -> Iterator[None]:
+        if not self._is_shared:
+            yield
+            return
+        ours = Path.cwd()
+        os.chdir(self._theirs or ours)
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):  # It has removed its folder.
+                self._theirs = Path.cwd()
+            os.chdir(ours)
 
 
 def say_who_ends_it(cause: str, where: str = "") -> None:

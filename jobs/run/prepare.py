@@ -1,36 +1,48 @@
 """Step 2 of a run: compile the kernels, set the solver up, and make this rank's workers."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 from hpc.clock import Clock
 from hpc.compiling import load_or_compile
 from hpc.context import Record, WorkerContext
 from hpc.logs import capacity_for
+from hpc.memory import Node
 from hpc.plan import rank_of
 from hpc.rng import stream
 from hpc.shared import compute_shared
+from hpc.simulation.cluster import Cluster
 from hpc.spmd import on_all
 from hpc.transport import Transport
 from jobs.job import Job
 from jobs.result import timed_seconds
 from jobs.run.observer import Observer
+from jobs.run.real_memory import lack_of_memory
 from solvers.solver import Solver
 
 
 def prepare(
-    job: Job, records: dict[int, Record], transport: Transport, observer: Observer, clock: Clock
+    job: Job,
+    records: dict[int, Record],
+    transport: Transport,
+    observer: Observer,
+    clock: Clock,
+    nodes: Sequence[Node],
 ) -> tuple[Solver, list[WorkerContext]]:
     """Workers go on from their `records`, where they have any. A signal raises SetUpStopped."""
-    if job.workers < transport.size:
-        observer.warn(f"{job.workers} workers leave some of the {transport.size} ranks idle")
+    if job.workers < (ranks := job.config.simulate or transport.size):
+        observer.warn(f"{job.workers} workers leave some of the {ranks} ranks idle")
     clock.book("setup")
     with clock.booking("compile"):
         on_all(transport, lambda: _compile(job, observer))
     with clock.booking("setup"):
-        solver = on_all(transport, job.new_solver)
-        for shared in solver.shared:
-            compute_shared(transport, shared)
-        contexts = on_all(transport, lambda: _contexts(job, solver, records, transport))
+        if cluster := job.config.cluster:
+            solver, contexts = _set_up_simulated(job, cluster, records, transport, clock, nodes)
+        else:
+            solver = on_all(transport, job.new_solver)
+            for shared in solver.shared:
+                compute_shared(transport, shared)
+            contexts = on_all(transport, lambda: list(_contexts(job, solver, records, transport)))
     spent = timed_seconds(clock.seconds)
     if spent > (job.config.time or math.inf) and not records:
         observer.warn(f"the set-up alone took {spent:.1f} s, which is over --time")
@@ -48,14 +60,43 @@ def _compile(job: Job, observer: Observer) -> None:
     )
 
 
+def _set_up_simulated(
+    job: Job,
+    cluster: Cluster,
+    records: dict[int, Record],
+    transport: Transport,
+    clock: Clock,
+    nodes: Sequence[Node],
+) -> tuple[Solver, list[WorkerContext]]:
+    """All is done once, and booked as the slowest core would take for its share."""
+
+    def make_contexts() -> list[WorkerContext]:
+        contexts = []
+        for context in _contexts(job, solver, records, transport):
+            contexts.append(context)
+            if error := lack_of_memory(nodes):
+                raise error
+        return contexts
+
+    solver = on_all(transport, job.new_solver)
+    clock.book("setup", cluster.core_spread)
+    for shared in solver.shared:
+        if error := lack_of_memory(nodes, math.prod(shared.shape) * shared.dtype.itemsize):
+            raise error
+        compute_shared(transport, shared)
+        parts_each = math.ceil(shared.parts / min(node.ranks for node in cluster.nodes))
+        clock.book("setup", cluster.core_spread * parts_each / max(1, shared.parts))
+    contexts = on_all(transport, make_contexts)
+    clock.book("setup", cluster.core_spread * math.ceil(job.workers / cluster.cores) / job.workers)
+    return solver, contexts
+
+
 def _contexts(
     job: Job, solver: Solver, records: dict[int, Record], transport: Transport
-) -> list[WorkerContext]:
-    contexts = []
+) -> Iterator[WorkerContext]:
     for index in range(job.workers + solver.helpers):
         if rank_of(index, job.workers, transport.size) == transport.rank:
             record = records.get(index) or job.first_record(index)
             start = record.solution if record.state is None else job.start
             worker = solver.worker(index, stream(job.config.seed, index), start)
-            contexts.append(WorkerContext(worker, record, capacity_for(job.workers)))
-    return contexts
+            yield WorkerContext(worker, record, capacity_for(job.workers))

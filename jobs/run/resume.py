@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from jobs.config import Config, storable
+from jobs.config import DEFAULT_CLUSTER, Config, storable
 from jobs.job import Job, content_hash
 from jobs.result import UNFINISHED, Result, timed_seconds
 from jobs.run.observer import Observer
@@ -63,7 +63,10 @@ def _reached_limits(earlier: Result, config: Config) -> set[str]:
 def refuse_other_run(path: Path, stored: Config, wanted: Config) -> None:
     """What `wanted` leaves to be chosen automatically may be as it is stored."""
     wanted = dataclasses.replace(wanted.checked(), instance=storable(wanted.instance))
-    names = ("problem", "instance", "solver", "workers", "seed", "deterministic")
+    names: tuple[str, ...] = ("problem", "instance", "solver", "workers", "seed", "deterministic")
+    if stored.simulate and not wanted.simulate:
+        raise InputError(f"{path} holds a simulated run. Choose another --out")
+    names += ("simulate", *DEFAULT_CLUSTER)
     _refuse_difference(path, vars(stored), {name: getattr(wanted, name) for name in names})
     job = Job(stored, instance=None)
     kinds = (job.problem.settings_type, job.solver_type.settings_type)

@@ -7,6 +7,7 @@ import contextlib
 import dataclasses
 import math
 import os
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +28,7 @@ from jobs.result import Result
 from jobs.run.observer import Observer
 from jobs.run.own_code import (
     Wanted,
-    calling,
+    WorkingFolder,
     load_all,
     prepare_objective,
     references_in,
@@ -39,7 +40,7 @@ from jobs.run.resume import CHANGEABLE, extended, refuse_changed_instance, refus
 from jobs.run.sameness import changed_cost, refuse_other_objectives, refuse_other_statements
 from jobs.run.save import Saver
 from jobs.run.search import search
-from jobs.run.specify import budget_of, new_job, settled
+from jobs.run.specify import budget_of, machine_of, new_job, settled
 from jobs.run.tables import restore_logs
 from problems.errors import InputError, UserCodeFailed
 from problems.usercode.loading import PROBLEM, Code, is_code, naming
@@ -133,12 +134,12 @@ class Runner(contextlib.ExitStack):
 
     def _launch(self, records: dict[int, Record], saver: Saver) -> Result:
         job, transport, observer, clock = self.job, self._transport, self._observer, self._clock
-        with calling(self._code):
+        with self._folder.theirs():
             try:
-                solver, contexts = prepare(job, records, transport, observer, clock)
+                solver, contexts = prepare(job, records, transport, observer, clock, self._nodes)
             except SetUpStopped:
                 return saver.finish(None, "signal")
-            return search(job, solver, contexts, transport, saver, observer, clock)
+            return search(job, solver, contexts, transport, saver, observer, clock, self._nodes)
 
     def _load_code(self, solver: str, wanted: Wanted, config: Config) -> dict[str, Code]:
         """Import on all ranks at once, and before the time limit begins to count."""
@@ -157,13 +158,16 @@ class Runner(contextlib.ExitStack):
                 prepare_objective()
 
         on_each(self._transport, load)
+        self._folder = WorkingFolder(self._code)
         refuse_other_statements(self._transport, config, self._code)
         self._clock.book("compile")
+        if config.simulate:
+            self._clock.follow(time.process_time)  # A busy machine must not slow the set-up.
         return self._code
 
     def _call(self, x: np.ndarray) -> float:
         try:
-            with calling(self._code):
+            with self._folder.theirs():
                 cost = self.job.problem.check(self.job.instance, x).cost
         except UserCodeFailed as failure:  # A run within the objective may have been refused.
             raise (
@@ -219,7 +223,7 @@ class Runner(contextlib.ExitStack):
             raise InputError(f"the problem's space is not that of the run in {path}")
         if config := extended(earlier, changes, self._observer):
             # What is resolved stays so, but these nodes may be too small for it.
-            budget = budget_of(config, self._transport.size, self._nodes)
+            budget = budget_of(config, *machine_of(config, self._transport.size, self._nodes))
             fitted = settled(
                 job.solver_type, job.instance, job.solver_settings, budget, self._observer
             )

@@ -55,6 +55,11 @@ class Saver:
             self._launches = [*(earlier.launches if earlier else [])]
             self._launches.append(provenance(transport.library, hosts))
 
+    @property
+    def checkpoint_every(self) -> float:
+        """Infinite if this rank writes none."""
+        return math.inf if self._output is None else self._job.config.checkpoint_every or math.inf
+
     def save_unsearched(self) -> None:
         """On the root: from here on, a kill leaves a file that resumes with these limits."""
         self._unsearched("running")
@@ -161,7 +166,7 @@ class Saver:
         return result
 
     def _schedule(self) -> None:
-        interval = self._job.config.checkpoint_every
-        if self._output is not None and interval > 0:
-            wait = min(interval, _RETRY_SECONDS) if self._write_error else interval
-            self._due = time.monotonic() + wait
+        wait = self.checkpoint_every
+        if self._write_error and wait < math.inf:
+            wait = min(wait, _RETRY_SECONDS)
+        self._due = time.monotonic() + wait

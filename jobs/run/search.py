@@ -3,19 +3,23 @@
 import contextlib
 import math
 import sys
+from collections.abc import Sequence
 from functools import partial
 
 from hpc.clock import Clock
 from hpc.context import WorkerContext
 from hpc.engine import Engine, Ranks
 from hpc.fatal import last_words
+from hpc.memory import Node
 from hpc.plan import Plan
+from hpc.simulation.engine import Host, Simulation
 from hpc.spmd import share_error
 from hpc.transport import Transport
 from jobs.job import Job
 from jobs.result import Result, timed_seconds
 from jobs.run.observer import Observer
 from jobs.run.own_code import say_who_ends_it
+from jobs.run.real_memory import lack_of_memory
 from jobs.run.save import Saver
 from problems.errors import UserCodeFailed
 from solvers.solver import Solver
@@ -32,8 +36,16 @@ def search(
     saver: Saver,
     observer: Observer,
     clock: Clock,
+    nodes: Sequence[Node],
 ) -> Result:
-    engine = Engine(transport, contexts, _plan(job, solver, clock))
+    plan = _plan(job, solver, clock)
+    engine: Ranks
+    if cluster := job.config.cluster:
+        host = Host(saver.checkpoint_every, partial(lack_of_memory, nodes), job.config.seed)
+        engine = simulation = Simulation(cluster, contexts, plan, host)
+        clock.follow(lambda: simulation.now)
+    else:
+        engine = Engine(transport, contexts, plan)
     saver.search_begins(solver)
     dying = last_words(partial(_save_and_die, engine, transport, saver))
     try:

@@ -37,7 +37,8 @@ def new_job(
 
     The instance is loaded, unless it is given.
     """
-    config = config.checked()
+    config, real_nodes = config.checked(), nodes
+    ranks, nodes = machine_of(config, ranks, nodes)
     problem = find_problem(config.problem)
     candidates = _candidates(config, problem)
     problem_settings: Any = parse_settings(problem.settings_type, config.settings)
@@ -58,6 +59,8 @@ def new_job(
     if time is None and config.work is None and not solver.ends_by_itself(solver_settings):
         time = DEFAULT_SECONDS
     budget = budget_of(dataclasses.replace(config, workers=workers, time=time), ranks, nodes)
+    if config.simulate:
+        _refuse_unfit_simulation(config, solver, instance, solver_settings, budget, real_nodes[0])
     solver_settings = settled(solver, instance, solver_settings, budget, observer)
 
     for warning in problem.warnings(instance):
@@ -77,6 +80,29 @@ def new_job(
         time=time,
     )
     return Job(resolved, instance, *first)
+
+
+def machine_of(config: Config, ranks: int, nodes: Sequence[Node]) -> tuple[int, Sequence[Node]]:
+    """The ranks and nodes that a run plans for: these, or else the simulated ones."""
+    if (cluster := config.cluster) is None:
+        return ranks, nodes
+    if ranks > 1:
+        raise InputError(f"a simulated run takes one process, not {ranks}; leave out the launcher")
+    return cluster.cores, cluster.nodes
+
+
+def _refuse_unfit_simulation(
+    config: Config, solver: type[Solver], instance: Any, settings: Any, budget: Budget, real: Node
+) -> None:
+    """Sizes that the solver chooses grow with the run, which watches the real memory itself."""
+    if config.call_seconds and solver.unit != "evaluations":
+        raise InputError(f"--call-seconds is for evaluations, and this solver counts {solver.unit}")
+    settled(solver, instance, settings, budget, Observer())
+    here = Room(budget.workers, budget.rooms[0].ranks, real.memory, real.memory)
+    try:
+        settled(solver, instance, settings, dataclasses.replace(budget, rooms=[here]), Observer())
+    except InputError as error:
+        raise InputError(f"this machine cannot hold all simulated cores at once: {error}") from None
 
 
 def budget_of(config: Config, ranks: int, nodes: Sequence[Node]) -> Budget:

@@ -26,7 +26,7 @@ def check(
 ) -> int:
     """Recompute a solution's cost. Exits with 1 if it breaks a rule."""
     from hpc.fatal import last_words
-    from jobs.run.own_code import calling, load_all, say_who_ends_it
+    from jobs.run.own_code import WorkingFolder, load_all, say_who_ends_it
     from problems.usercode.loading import PROBLEM, is_code, naming
 
     if solution is None and not is_code(problem):
@@ -37,7 +37,7 @@ def check(
     with prints_diverted(as_json), last_words(say_who_ends_it), naming(code := load_all(own)):
         model, loaded = _load(problem, instance, assignments)
         given = model.read_solution(loaded, solution)
-        with calling(code):
+        with WorkingFolder(code).theirs():
             verdict = model.check(loaded, given)
     scores = model.assess(loaded, given) if verdict.feasible else {}
     if as_json:

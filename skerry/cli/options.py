@@ -1,10 +1,11 @@
 """Arguments that several commands take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from jobs.config import DEFAULT_CLUSTER
 from problems.errors import InputError
 
 ProblemName = Annotated[
@@ -33,6 +34,35 @@ SolutionFile = Annotated[
 ]
 Force = Annotated[bool, Option("--force", help="Replace an existing --out file.")]
 Json = Annotated[bool, Option("--json", help="Print the result as one JSON object.")]
+
+
+def _of_cluster(name: str, metavar: str, text: str) -> Any:
+    default = DEFAULT_CLUSTER[name]
+    return Option(
+        metavar=metavar, help=f"{text}; by default {default:g}." if default else f"{text}."
+    )
+
+
+Simulate = Annotated[
+    int | None,
+    Option(metavar="N", help="Run as on N cores of a virtual cluster. --time is then virtual."),
+]
+Latency = Annotated[float | None, _of_cluster("latency", "SECONDS", "Of a simulated message")]
+Bandwidth = Annotated[
+    float | None, _of_cluster("bandwidth", "BYTES", "A second, of a simulated node")
+]
+NodeCores = Annotated[int | None, _of_cluster("node_cores", "N", "Cores of a simulated node")]
+NodeMemory = Annotated[float | None, _of_cluster("node_memory", "GB", "Memory of a simulated node")]
+CoreSpread = Annotated[
+    float | None, _of_cluster("core_spread", "RATIO", "Fastest to slowest simulated core")
+]
+CallSeconds = Annotated[
+    float | None,
+    _of_cluster("call_seconds", "SECONDS", "Charge each simulated evaluation this, on average"),
+]
+CallSpread = Annotated[
+    float | None, _of_cluster("call_spread", "RATIO", "Longest to shortest such call")
+]
 
 
 def settings_from(assignments: list[str] | None) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 
 from jobs.config import Config
 from jobs.run.observer import Observer
@@ -26,7 +27,9 @@ class TimedLines(Observer):
 
     def search_begins(self, config: Config, unit: str) -> None:
         self._unit = unit
-        say(f"searching: {config.solver} with {counted(config.workers or 0, 'worker')}")
+        cores = counted(config.simulate or 0, "simulated core")
+        where = f" on {cores}; seconds are theirs" if config.simulate else ""
+        say(f"searching: {config.solver} with {counted(config.workers or 0, 'worker')}{where}")
 
     def progress(self, seconds: float, work: int, best_cost: float) -> None:
         if seconds >= self._next_seconds and (work or best_cost < math.inf):
@@ -59,8 +62,8 @@ class LiveBar(TimedLines):
         self._bar.start()
 
     def progress(self, seconds: float, work: int, best_cost: float) -> None:
-        if seconds >= self._next_seconds:
-            self._next_seconds = seconds + 0.2
+        if time.monotonic() >= self._next_seconds:  # A simulation's own may race or crawl.
+            self._next_seconds = time.monotonic() + 0.2
             share = max(seconds / self._all_seconds, work / self._all_work)
             text = f"{seconds:.1f} s  {self._status(work, best_cost)}"
             self._bar.update(self._task, completed=share, description=text, refresh=True)

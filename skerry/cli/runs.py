@@ -63,6 +63,14 @@ def solve(
     ] = False,
     solution: options.SolutionFile = None,
     as_json: options.Json = False,
+    simulate: options.Simulate = None,
+    latency: options.Latency = None,
+    bandwidth: options.Bandwidth = None,
+    node_cores: options.NodeCores = None,
+    node_memory: options.NodeMemory = None,
+    core_spread: options.CoreSpread = None,
+    call_seconds: options.CallSeconds = None,
+    call_spread: options.CallSpread = None,
 ) -> int:
     """Search for a good solution, and write a result file."""
     launch: Launch = context.obj
@@ -88,6 +96,14 @@ def solve(
         target=target,
         deterministic=deterministic,
         checkpoint_every=checkpoint_every,
+        simulate=simulate,
+        latency=latency,
+        bandwidth=bandwidth,
+        node_cores=node_cores,
+        node_memory=node_memory,
+        core_spread=core_spread,
+        call_seconds=call_seconds,
+        call_spread=call_spread,
     )
     with prints_diverted(as_json), _runner(launch) as runner:
         if continued and out is not None and on_root(launch.transport, out.exists):

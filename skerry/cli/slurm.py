@@ -145,6 +145,8 @@ def _run(command: list[str], parsed: dict[str, Any]) -> Run:
         return Run(program, command, is_study=True)
     out, solution = (parsed.get(key) and str(parsed[key]) for key in ("out", "solution"))
     seconds = parsed["time"] and parse_number("--time", parsed["time"], float, low=0)
+    if seconds and parsed.get("simulate"):  # One real core does the work of all.
+        seconds *= parsed["simulate"]
     return Run(program, arguments, out, solution, seconds, resumes=command[0] == "resume")
 
 

@@ -23,9 +23,12 @@ _ENDINGS = {
 def summary(job: Job, result: Result, still_running: bool) -> str:
     config, seconds = job.config, result.seconds
     ranks = counted(result.launches[-1]["ranks"], "rank")
+    if result.simulated:
+        ranks = counted(config.simulate or 0, "simulated core")
     mode = ", deterministic" if config.deterministic else ""
     rate = f" ({result.work / seconds['search']:,.0f} a second)" if seconds["search"] else ""
     named = f"{config.problem}, {config.instance}" if config.instance else config.problem
+    clock = " (setup and search are simulated)" * result.simulated
     rows = [
         ("problem", f"{named} ({job.problem.describe(job.instance)})"),
         ("solver", f"{config.solver}, {counted(job.workers, 'worker')} on {ranks}"),
@@ -33,7 +36,7 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
         ("cost", "nothing feasible found" if result.cost is None else number(result.cost)),
         ("stopped", _ending(result, still_running)),
         ("work", f"{result.work:,} {result.unit}{rate}"),
-        ("seconds", ", ".join(f"{phase} {spent:.1f}" for phase, spent in seconds.items())),
+        ("seconds", ", ".join(f"{phase} {spent:.1f}" for phase, spent in seconds.items()) + clock),
     ]
     if result.lower_bound is not None:
         gap = result.bound_gap

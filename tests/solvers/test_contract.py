@@ -150,6 +150,10 @@ def test_the_ranks_make_no_difference(case, ranks, tmp_path, request):
     case.assert_as_unbroken(skerry.load(tmp_path / "run.h5"))
 
 
+def test_a_simulated_cluster_makes_no_difference(case):
+    case.assert_as_unbroken(case.solve(simulate=3, node_cores=2, core_spread=2))
+
+
 def test_stopping_and_resuming_make_no_difference(case, monkeypatch, tmp_path):
     take_turn, turns = WorkerContext.take_turn, []
 

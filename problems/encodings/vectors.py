@@ -32,6 +32,8 @@ class VectorLandscape(Landscape):
     portfolio_mix = "pso,de,tabu,ils"
     island_mix = "cma,de,cma:population=40,ils,cma,de:rate=0.9,pso,evolution"
     box: Box
+    unordered: tuple[int, ...] = ()
+    """The whole coordinates that number a few choices, among which none is nearer than another."""
 
     def _assemble(self, box: Box, *own: Parts) -> None:
         self.box, self.size = box, len(box.low)

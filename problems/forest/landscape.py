@@ -35,6 +35,7 @@ class Tuning(VectorLandscape):
             whole=np.array([limit.whole for limit in limits]),
             decades=1,
         )
+        self.unordered = tuple(axis for axis, limit in enumerate(limits) if limit.choices)
         error = partial(cross_validated_error, instance.training, instance.folds)
         self.objective = Objective(error, len(limits), np.float64)
         self._assemble(box, self.objective.parts, parts(box, crossover=one_point))

@@ -1,0 +1,1 @@
+"""One search that every worker evaluates, for functions whose calls are few or slow."""

@@ -1,0 +1,1 @@
+"""What proposes the candidates of `shared`: a model for each kind of space."""

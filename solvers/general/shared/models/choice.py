@@ -1,0 +1,23 @@
+"""Which model searches which space. Each is imported only when it is used."""
+
+from pkgutil import resolve_name
+
+from problems.encodings.landscape import Landscape
+from problems.encodings.vectors import VectorLandscape
+from solvers.general.shared.models.model import Model
+
+MODELS = {
+    "continuous": "evolutionary:Evolutionary",
+    "mixed": "evolutionary:Evolutionary",
+    "evolutionary": "evolutionary:Evolutionary",
+}
+
+
+def usual_model(landscape: Landscape) -> str:
+    if not isinstance(landscape, VectorLandscape):
+        return "evolutionary"
+    return "mixed" if landscape.box.whole.any() else "continuous"
+
+
+def find_model(name: str) -> type[Model]:
+    return resolve_name(f"solvers.general.shared.models.{MODELS[name]}")

@@ -1,7 +1,7 @@
 """Settings of problems and solvers.
 
 A frozen dataclass of `setting` fields is the one source of validation, `--set`, `skerry list`
-and the configuration in the result file.
+and the configuration in the result file. A field's `paper` is its value under `preset=paper`.
 """
 
 import dataclasses
@@ -22,7 +22,8 @@ _TRUTH |= {"false": False, "no": False, "off": False, "0": False}
 class Setting(NamedTuple):
     default: Any
     help: str
-    paper: str
+    paper: str | Mapping[str, str]
+    """As `--set` would take it. Where papers differ on a method, one for each of their solvers."""
     choices: Sequence[str]
     low: float
     high: float
@@ -40,7 +41,7 @@ def setting(
     default: Any,
     help: str,
     *,
-    paper: str = "",
+    paper: str | Mapping[str, str] = "",
     choices: Sequence[str] = (),
     low: float = -math.inf,
     high: float = math.inf,
@@ -52,12 +53,36 @@ def setting(
     return dataclasses.field(default=default, metadata={"setting": about})
 
 
+def preset_setting() -> Any:
+    """The field `preset`, of a solver that comes from a paper."""
+    return setting(
+        "default",
+        "paper runs the paper's algorithm with its values; settings that you give go before it",
+        choices=("default", "paper"),
+    )
+
+
+def paper_values(kind: type, solver: str = "") -> dict[str, str]:
+    """What `preset=paper` sets. For the settings of a method, name the solver that runs it."""
+    values = {
+        key: about.paper if isinstance(about.paper, str) else about.paper.get(solver, "")
+        for key, about in settings_of(kind).items()
+    }
+    return {key: value for key, value in values.items() if value}
+
+
+def wants_paper(values: Mapping[str, object]) -> bool:
+    return str(values.get("preset")).strip().lower() == "paper"
+
+
 def settings_of(kind: type) -> dict[str, Setting]:
     return {field.name: field.metadata["setting"] for field in dataclasses.fields(kind)}
 
 
 def parse_settings(kind: type[S], values: Mapping[str, object]) -> S:
     """Build settings from those of `values` that they know, given as text or as Python values."""
+    if "preset" in settings_of(kind) and wants_paper(values):
+        values = {**paper_values(kind), **values}
     hints = typing.get_type_hints(kind)
     parsed = {
         key: _parse(key, values[key], hints[key], about)

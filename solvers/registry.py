@@ -13,6 +13,8 @@ class Entry(NamedTuple):
     location: str
     problems: tuple[str, ...] = ()
     """Empty for a general strategy: it serves every problem whose instances have `landscapes`."""
+    paper_problem: str = ""
+    """Of a general strategy: the problem for which `preset=paper` chooses it before the others."""
 
     def serves(self, problem: str) -> bool:
         if self.problems:
@@ -32,8 +34,8 @@ SOLVERS = {
     "exact": Entry("solvers.lotsizing.exact:Exact", ("lotsizing",)),
     "relink": Entry("solvers.sat.solver:Relink", ("sat", "maxsat")),
     "islands": Entry("solvers.general.islands.solver:Islands"),
-    "trading": Entry("solvers.general.trading.solver:Trading"),
-    "portfolio": Entry("solvers.general.portfolio.solver:Portfolio"),
+    "trading": Entry("solvers.general.trading.solver:Trading", paper_problem="lotsizing"),
+    "portfolio": Entry("solvers.general.portfolio.solver:Portfolio", paper_problem="irp"),
     "silver-meal": Entry("solvers.lotsizing.silver_meal:SilverMeal", ("lotsizing",)),
 }
 

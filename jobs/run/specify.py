@@ -16,9 +16,9 @@ from jobs.run.observer import Observer
 from problems.errors import InputError
 from problems.problem import Problem
 from problems.registry import find_problem
-from problems.settings import parse_settings, refuse_unknown_keys, settings_of
+from problems.settings import parse_settings, refuse_unknown_keys, settings_of, wants_paper
 from problems.usercode.loading import is_code
-from solvers.registry import choose_solver, find_solver, solvers_for
+from solvers.registry import SOLVERS, choose_solver, find_solver, solvers_for
 from solvers.solver import Budget, Room, Solver
 
 _BYTES_PER_RANK = 250e6
@@ -124,6 +124,8 @@ def _candidates(config: Config, problem: Problem[Any]) -> list[str]:
     if not fitting:
         refuse_unknown_keys(config.settings, problem.settings_type, *kinds.values())
         raise InputError(f"no one solver has all of {', '.join(sorted(keys))}; see `skerry list`")
+    if wants_paper(config.settings):
+        fitting.sort(key=lambda name: SOLVERS[name].paper_problem != config.problem)
     return fitting
 
 

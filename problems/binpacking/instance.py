@@ -33,7 +33,8 @@ class Instance:
     """Whether the input had more digits than 64 bits hold."""
 
     landscapes: ClassVar[Mapping[str, str]] = {
-        "first-fit": "problems.binpacking.landscape:FirstFitOrders"
+        "first-fit": "problems.binpacking.landscape:FirstFitOrders",
+        "paper": "problems.binpacking.landscape:PaperOrders",
     }
 
     @property

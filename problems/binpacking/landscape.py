@@ -1,6 +1,7 @@
 """Bin packing in the islands paper's encoding: an order of the items, packed by first fit."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,16 +12,24 @@ from problems.binpacking.first_fit import evaluate, first_fit, packer_of
 from problems.binpacking.instance import Instance
 from problems.encodings.landscape import Landscape
 from problems.encodings.operators import assemble, parts
-from problems.encodings.permutations import Orders, orders_of, permutation_parts, rotate
+from problems.encodings.permutations import (
+    Orders,
+    orders_of,
+    paper_ternary_parts,
+    permutation_parts,
+    rotate,
+)
 
 
 class FirstFitOrders(Landscape):
-    summary = "the paper's: an order of the items, each put into the first bin that has room"
+    summary = "an order of the items, each put into the first bin that has room"
     family = "permutation"
     kind = "packing"
     portfolio_mix = "grouping,annealing,tabu,evolution"
     island_mix = "grouping,grouping,grouping,annealing"
     lower_bound: int
+    sorts_items: ClassVar[bool] = False
+    """Whether the ternary operator is the islands paper's."""
 
     def __init__(self, instance: Instance) -> None:
         self.packer, self.size = packer_of(instance), instance.items
@@ -31,6 +40,7 @@ class FirstFitOrders(Landscape):
             np.zeros(self.size, np.int32),
             permutation_parts(orders),
             parts(orders, mutate=mutate),
+            paper_ternary_parts(self.size) if self.sorts_items else {},
             parts(self.packer, evaluate=evaluate),
         )
 
@@ -48,6 +58,11 @@ class FirstFitOrders(Landscape):
 
     def cost(self, genome: np.ndarray, fitness: float) -> float:
         return math.floor(fitness) if math.isfinite(fitness) else fitness
+
+
+class PaperOrders(FirstFitOrders):
+    summary = "the islands paper's: the same, with its ternary operator"
+    sorts_items = True
 
 
 @kernel

@@ -17,8 +17,9 @@ class Orders(Struct):
     counts: np.ndarray
 
 
-def orders_of(size: int) -> Orders:
-    marks, counts = np.zeros(size, np.int32), np.zeros(size + 1, np.int32)
+def orders_of(size: int, span: int = 1) -> Orders:
+    """It can sort by keys below `span` times the size."""
+    marks, counts = np.zeros(size, np.int32), np.zeros(span * size + 1, np.int32)
     return Orders(size=size, marks=marks, keys=np.zeros(size), counts=counts)
 
 
@@ -33,6 +34,10 @@ def permutation_parts(orders: Orders) -> Parts:
         fingerprint=fingerprint,
         distance=hamming,
     )
+
+
+def paper_ternary_parts(size: int) -> Parts:
+    return parts(orders_of(size, span=5), ternary=ternary_of_items)
 
 
 @kernel
@@ -129,6 +134,25 @@ def ternary(
     _sort_by_keys(orders, base, child)
 
 
+@kernel
+def ternary_of_items(
+    orders: Orders,
+    rng: Stream,
+    base: np.ndarray,
+    plus: np.ndarray,
+    minus: np.ndarray,
+    child: np.ndarray,
+    weight: float,
+    rate: float,
+) -> None:
+    """The islands paper's: add and subtract the items, and list the places by the outcome."""
+    for place in range(orders.size):
+        outcome = base[place] + weight * (plus[place] - minus[place])
+        orders.keys[place] = np.rint(outcome) + 2 * orders.size  # The weight is at most 2.
+        orders.marks[place] = place
+    _sort_by_keys(orders, orders.marks, child)
+
+
 @inline
 def reverse(genome: np.ndarray, first: int, last: int) -> None:
     while first < last:
@@ -167,7 +191,7 @@ def _sort_by_keys(orders: Orders, items: np.ndarray, child: np.ndarray) -> None:
     starts[:] = 0
     for item in range(orders.size):
         starts[int(keys[item]) + 1] += 1
-    for key in range(orders.size):
+    for key in range(len(starts) - 1):
         starts[key + 1] += starts[key]
     for item in items[: orders.size]:
         child[starts[int(keys[item])]] = item

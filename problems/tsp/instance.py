@@ -32,7 +32,10 @@ class Instance:
     names: np.ndarray = field(default_factory=lambda: np.empty(0, str))
     """The cities' names, where the file gives any."""
 
-    landscapes: ClassVar[Mapping[str, str]] = {"tour": "problems.tsp.landscape:Tours"}
+    landscapes: ClassVar[Mapping[str, str]] = {
+        "tour": "problems.tsp.landscape:Tours",
+        "paper": "problems.tsp.landscape:PaperTours",
+    }
 
     @property
     def size(self) -> int:

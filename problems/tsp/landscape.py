@@ -1,6 +1,7 @@
 """Tours for the general methods. A genome is the cities in order, then each city's place."""
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,15 +10,19 @@ from hpc.rng import Stream, below
 from hpc.struct import Struct
 from problems.encodings.landscape import Landscape
 from problems.encodings.operators import assemble, parts, scramble
-from problems.encodings.permutations import one_point, orders_of, permutation_parts, rotate
+from problems.encodings.permutations import (
+    one_point,
+    orders_of,
+    paper_ternary_parts,
+    permutation_parts,
+    rotate,
+)
 from problems.tsp.distance import DIRECTED, Space, distance, distances, space_of
 from problems.tsp.generators import SAMPLE
 from problems.tsp.instance import EXPLICIT, UNROUNDED, Instance
 from problems.tsp.neighbours import neighbours
 
 _NEAR = 8
-_ONE_IN = 32
-"""So often, a move joins a city to any other instead of a near one."""
 
 
 class Roads(Struct):
@@ -25,6 +30,7 @@ class Roads(Struct):
     space: Space
     directed: bool
     near: np.ndarray
+    far_one_in: int
     partners: np.ndarray
     """For each city, the other ends of its fixed edges, or -1."""
     penalty: float
@@ -39,17 +45,22 @@ class Tours(Landscape):
     family, kind = "permutation", "tour"
     portfolio_mix = "clk,annealing,tabu,ils"
     island_mix = "clk,annealing,clk,ils"
+    far_one_in: ClassVar[int] = 32
+    """So often, a move joins a city to any other instead of a near one."""
+    sorts_items: ClassVar[bool] = False
+    """Whether the ternary operator is the islands paper's."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.size = instance, instance.size
         self.round_work = 1 + 1_000_000 // (50 + self.size)
         space, self._scale = space_of(instance)
-        self._roads = _roads_of(instance, space)
+        self._roads = _roads_of(instance, space, self.far_one_in)
         orders = orders_of(self.size)
         self.operators = assemble(
             np.zeros(2 * self.size, np.int32),
             permutation_parts(orders),
             parts(orders, crossover=one_point),
+            paper_ternary_parts(self.size) if self.sorts_items else {},
             parts(self._roads, evaluate=length, mutate=mutate),
             parts(self._roads, fingerprint=fingerprint, distance=unshared),
             parts(self._roads, draw=draw, price=price, apply=apply, rehash=rehash),
@@ -80,7 +91,12 @@ class Tours(Landscape):
         return total / self._scale if self.instance.metric in UNROUNDED else total
 
 
-def _roads_of(instance: Instance, space: Space) -> Roads:
+class PaperTours(Tours):
+    summary = "the islands paper's: 2-opt moves between any two cities, and its ternary operator"
+    far_one_in, sorts_items = 1, True
+
+
+def _roads_of(instance: Instance, space: Space, far_one_in: int) -> Roads:
     size, directed = instance.size, space.kind == DIRECTED
     near = np.zeros((size, 1), np.int32)
     if size > 1:
@@ -97,6 +113,7 @@ def _roads_of(instance: Instance, space: Space) -> Roads:
         space=space,
         directed=directed,
         near=near,
+        far_one_in=far_one_in,
         partners=partners,
         penalty=16.0 * float(longest.max()) + 1,
         fixed=len(edges),
@@ -165,7 +182,7 @@ def _place_near(roads: Roads, rng: Stream, tour: np.ndarray, place: int) -> int:
     """That of a city which is near the one at `place`, and if possible not yet next to it."""
     other = place
     for _ in range(4):
-        if below(rng, _ONE_IN):
+        if below(rng, roads.far_one_in):
             other = tour[roads.size + roads.near[tour[place], below(rng, roads.near.shape[1])]]
         else:
             other = below(rng, roads.size)

@@ -104,7 +104,10 @@ def _settings(kind: type, usage: str = "--set KEY=VALUE") -> str:
 def _setting(key: str, about: Setting) -> str:
     default = "auto" if about.default is None else about.default
     default = str(default).lower() if isinstance(default, bool) else default
-    paper = f"  (paper: {about.paper})" if about.paper else ""
+    paper = about.paper
+    if not isinstance(paper, str):
+        paper = ", ".join(f"{value} in {solver}" for solver, value in paper.items())
+    paper = f"  (paper: {paper})" if paper else ""
     choices = f" One of: {', '.join(about.choices)}." if about.choices else ""
     sentence = about.help[:1].upper() + about.help[1:].rstrip(".") + "."
     text = textwrap.indent(textwrap.fill(sentence + choices, 88), " " * 6)

@@ -18,10 +18,12 @@ class Simplified(NamedTuple):
     """What every feasible assignment pays."""
 
 
-def simplify(formula: Formula) -> Simplified:
+def simplify(formula: Formula, propagate: bool = True) -> Simplified:
     """After a conflict nothing is fixed, so that the search can still find few false clauses."""
     free = np.full(formula.variables + 1, FREE, np.uint8)
     clauses, sunk_cost = clauses_of(formula, free)
+    if not propagate:
+        return Simplified(clauses, free, sunk_cost)
     fixed, conflicts = _propagated(clauses, len(free), np.empty(0, np.int64))
     if conflicts or (fixed == FREE).all():
         return Simplified(clauses, free, sunk_cost)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from problems.settings import setting
+from problems.settings import preset_setting, setting
 
 POLICIES = ("none", "prob", "pnorm", "best2rand", "cbest2rand", "best2cbest", "best2sbest")
 _SHORT = {"b2r": "best2rand", "cb2r": "cbest2rand", "b2cb": "best2cbest", "b2sb": "best2sbest"}
@@ -10,15 +10,17 @@ _SHORT = {"b2r": "best2rand", "cb2r": "cbest2rand", "b2cb": "best2cbest", "b2sb"
 
 @dataclass(frozen=True)
 class RelinkSettings:
+    preset: str = preset_setting()
     methods: str | None = setting(
         None,
         "dealt to the workers in turn: walksat, probsat, adaptnovelty+, g2wsat, adaptg2wsat, "
-        "paws, weighting; each may have its own values, as in walksat:noise=0.3,walksat",
-        paper="adaptnovelty+,g2wsat,paws,adaptg2wsat",
+        "paws, weighting; each may have its own values, as in walksat:noise=0.3,walksat; "
+        "auto depends on the formula, and with preset=paper is the paper's four for SAT or MaxSAT",
     )
     policy: str = setting(
         "cbest2rand",
         "how the pool makes a restart's assignment; none never restarts",
+        paper="cbest2rand",
         choices=POLICIES,
         aliases=_SHORT,
     )
@@ -27,6 +29,11 @@ class RelinkSettings:
     )
     restart_after: int | None = setting(
         None, "flips between restarts (MaxFlips)", paper="1000000", low=1
+    )
+    simplify: bool = setting(
+        True,
+        "propagate unit clauses first, and let some workers treat dominant soft clauses as hard",
+        paper="false",
     )
     mend: bool | None = setting(
         None, "pass each start through unit propagation; auto: in MaxSAT", paper="false"
@@ -40,7 +47,9 @@ class RelinkSettings:
     )
     flat: float = setting(0.15, "paws: chance of a flat move", paper="0.15", low=0, high=1)
     decay_after: int | None = setting(
-        None, "paws, weighting: raises of weights between decays", paper="10", low=2
+        None,
+        "paws, weighting: raises of weights between decays; auto is 10 in paws, else 1000",
+        low=2,
     )
     hard_weight: float = setting(
         1.0,

@@ -26,6 +26,8 @@ _PARTIAL_MIX = (
     "weighting:hard_weight=0.03:soft_cap=1:decay_after=30:walk=0,"
     "weighting:hard_weight=0.3:soft_cap=1:decay_after=30:walk=0"
 )
+_PAPER_SAT_MIX = "adaptnovelty+,g2wsat,paws,adaptg2wsat"
+_PAPER_MAXSAT_MIX = "adaptnovelty+,adaptnovelty+,walksat,g2wsat"
 
 
 class Relink(Solver):
@@ -36,7 +38,7 @@ class Relink(Solver):
     def __init__(self, instance: Formula, settings: RelinkSettings, workers: int) -> None:
         self._settings, self._workers = settings, workers
         self._methods = _methods(instance, settings)
-        self._formula = simplify(instance)
+        self._formula = simplify(instance, settings.simplify)
         self._hopeless = len(instance.empty_hard_clauses) > 0
         self.helpers = int(settings.policy != "none")
         occurrences = len(instance.literals) // max(1, instance.variables)
@@ -82,7 +84,7 @@ class Relink(Solver):
             return _Idle()
         method = self._methods[index % len(self._methods)]
         formula = self._formula
-        if index % 4 == 1:  # Few, since the guess may be wrong.
+        if self._settings.simplify and index % 4 == 1:  # Few, since the guess may be wrong.
             formula = formula._replace(clauses=hardened(formula.clauses))
         searcher = Searcher(formula, method, rng, pool=self._workers)
         searcher.begin(start)
@@ -100,4 +102,6 @@ class _Idle(Worker):
 
 def _methods(formula: Formula, settings: RelinkSettings) -> list[Tuned]:
     usual = _SAT_MIX if formula.hard.all() else _PARTIAL_MIX if formula.hard.any() else _SOFT_MIX
+    if settings.preset == "paper":
+        usual = _PAPER_SAT_MIX if formula.hard.all() else _PAPER_MAXSAT_MIX
     return parse_methods(usual if settings.methods is None else settings.methods, settings)

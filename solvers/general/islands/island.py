@@ -123,6 +123,11 @@ class Island(MethodWorker):
         self._origin, self._helpers, self.search.best_fitness = -1, [], math.inf
 
     def _own_migrants(self) -> list[tuple[np.ndarray, float]]:
+        members = (
+            self.method.elite(self._settings.migrants) if self._settings.share == "member" else []
+        )
+        if members:
+            return members
         best = self.search.best_fitness
         if best == math.inf:  # A specialist says nothing until it has gained.
             return [(self.fittest, self.fitness)] * (self.fitness < math.inf)

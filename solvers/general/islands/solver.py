@@ -29,6 +29,7 @@ _REPORTS_PER_SECOND = 2000
 class Islands(MixSolver[IslandSettings]):
     summary = "one general method on each island; solutions migrate, and a planner swaps methods"
     settings_type = IslandSettings
+    paper, paper_encoding = "islands", "paper"
 
     def __init__(self, instance: Any, settings: IslandSettings, workers: int) -> None:
         super().__init__(instance, settings, workers)

@@ -23,11 +23,15 @@ from solvers.general.methods.population import (
 
 @dataclass(frozen=True)
 class DifferentialSettings:
-    population: int = setting(60, "members", paper="60 (trading), 50 (islands)", low=4, high=10**6)
-    weight: float = setting(
-        0.7, "of the difference (F)", paper="0.7 (trading), 1 (islands)", low=0, high=2
+    population: int = setting(
+        60, "members", paper={"trading": "60", "islands": "50"}, low=4, high=10**6
     )
-    rate: float = setting(0.3, "share taken from the mutant (CR)", paper="0.3", low=0, high=1)
+    weight: float = setting(
+        0.7, "of the difference (F)", paper={"trading": "0.7", "islands": "1"}, low=0, high=2
+    )
+    rate: float = setting(
+        0.3, "share taken from the mutant (CR)", paper={"trading": "0.3"}, low=0, high=1
+    )
     restart: bool = setting(True, "start afresh when all members are equally good", paper="false")
 
 

@@ -17,7 +17,9 @@ from solvers.general.methods.population import (
     PopulationMethod,
     add_random,
     admit,
+    duplicates_setting,
     is_full,
+    mutate_copies_setting,
     new_population,
 )
 
@@ -25,9 +27,7 @@ from solvers.general.methods.population import (
 @dataclass(frozen=True)
 class EvolutionSettings:
     population: int = setting(10, "members", paper="10", low=2, high=10**6)
-    mutation: float = setting(
-        0.9, "chance that a crossed child is mutated; a copy always is", paper="0.9", low=0, high=1
-    )
+    mutation: float = setting(0.9, "chance that a child is mutated", paper="0.9", low=0, high=1)
     crossover: float = setting(0.1, "chance that it has two parents", paper="0.1", low=0, high=1)
     restart_after: int | None = setting(
         None,
@@ -36,12 +36,15 @@ class EvolutionSettings:
         paper="0",
         low=0,
     )
+    mutate_copies: bool = mutate_copies_setting()
+    duplicates: bool = duplicates_setting()
 
 
 class _Evolution(Struct):
     population: Population
     mutation: float
     crossover: float
+    mutate_copies: bool
     patience: float
     """In children."""
     record: float = math.inf
@@ -57,9 +60,10 @@ class Evolution(PopulationMethod):
         super().__init__(landscape)
         after = settings.restart_after
         self.memory = _Evolution(
-            population=new_population(landscape, settings.population),
+            population=new_population(landscape, settings.population, settings.duplicates),
             mutation=settings.mutation,
             crossover=settings.crossover,
+            mutate_copies=settings.mutate_copies,
             patience=settings.population * (20 * landscape.size if after is None else after),
         )
 
@@ -93,7 +97,8 @@ def _breed(search: Search, evolution: _Evolution) -> None:
         operators.crossover(rng, mother, father, population.child)
     else:
         copy(mother, population.child)
-    if not crossed or uniform(rng) < evolution.mutation:  # A plain copy would waste an evaluation.
+    # A plain copy wastes an evaluation.
+    if (evolution.mutate_copies and not crossed) or uniform(rng) < evolution.mutation:
         operators.mutate(rng, population.child)
 
 

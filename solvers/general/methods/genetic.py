@@ -9,7 +9,12 @@ from problems.encodings.landscape import Landscape
 from problems.settings import setting
 from solvers.general.methods.genetic_loop import Breeding, breed, settle
 from solvers.general.methods.method import Search
-from solvers.general.methods.population import PopulationMethod, new_population
+from solvers.general.methods.population import (
+    PopulationMethod,
+    duplicates_setting,
+    mutate_copies_setting,
+    new_population,
+)
 
 
 def _crossover(chance: float) -> Any:
@@ -17,8 +22,7 @@ def _crossover(chance: float) -> Any:
 
 
 def _mutation(chance: float) -> Any:
-    help = "chance that it is mutated; a copy of a parent always is"
-    return setting(chance, help, paper=f"{chance}", low=0, high=1)
+    return setting(chance, "chance that it is mutated", paper=f"{chance}", low=0, high=1)
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,14 @@ class GeneticSettings:
         paper="0",
         low=0,
     )
+    selection: str = setting(
+        "rank",
+        "what a member's share of the roulette wheel goes by: its rank, or the inverse of its cost",
+        paper="proportional",
+        choices=("rank", "proportional"),
+    )
+    mutate_copies: bool = mutate_copies_setting()
+    duplicates: bool = duplicates_setting()
 
 
 @dataclass(frozen=True)
@@ -70,10 +82,11 @@ class Genetic(PopulationMethod):
         super().__init__(landscape)
         values = vars(settings) | dict.fromkeys(self.traits, True)
         count = values.pop("population")
+        duplicates, by_rank = values.pop("duplicates"), values.pop("selection") == "rank"
         if settings.restart_after is None:
             values["restart_after"] = 50 + 5 * landscape.size
         self.memory = Breeding(
-            population=new_population(landscape, count),
+            population=new_population(landscape, count, duplicates),
             brood=new_population(landscape, count),
             ages=np.zeros(count, np.int64),
             sexes=np.zeros(count, np.int64),
@@ -81,6 +94,7 @@ class Genetic(PopulationMethod):
             size=landscape.size,
             is_order=landscape.family == "permutation",
             is_vector=landscape.family == "vector",
+            by_rank=by_rank,
             **values,
         )
 

@@ -14,6 +14,8 @@ from solvers.general.methods.population import Population, admit, is_full
 
 MALE, FEMALE = 0, 1
 _DRAWS_OF_A_FEMALE = 10
+_LEAST_SHARE = 1e-9
+"""So that a wheel of members without a value can still be spun."""
 
 
 class Breeding(Struct):
@@ -30,6 +32,8 @@ class Breeding(Struct):
     crossover: float
     mutation: float
     restart_after: int
+    by_rank: bool
+    mutate_copies: bool
 
     # What the variants add; each is off by default.
     lifespan: int = 0
@@ -102,8 +106,10 @@ def _conceive(search: Search, state: Breeding, child: np.ndarray) -> None:
     else:
         copy(mother if below(rng, 2) else father, child)
     # At Table 2's rates, copies would soon take nearly all evaluations.
-    is_copy = _difference(state, child, mother) == 0 or _difference(state, child, father) == 0
-    if is_copy or uniform(rng) < state.mutation:
+    forced = state.mutate_copies and (
+        _difference(state, child, mother) == 0 or _difference(state, child, father) == 0
+    )
+    if forced or uniform(rng) < state.mutation:
         search.operators.mutate(rng, child)
 
 
@@ -154,18 +160,18 @@ def _grow_older(state: Breeding) -> None:
 
 @routine
 def _share_out_wheels(state: Breeding) -> None:
-    """A member's share is the number of members that are no fitter, whatever the costs' scale."""
     count, sexes = state.population.filled, state.sexes
     fitness, females = state.population.fitness[:count], 0
     for sex in sexes[:count]:
         females += sex
     if females in (0, count):  # Neither sex may die out.
         sexes[count - 1] = 1 - sexes[count - 1]
-    fathers = mothers = 0.0
+    fathers, mothers, best = 0.0, 0.0, math.inf
+    for other in fitness:
+        best = min(best, other)
     for member in range(count):
-        share = 0.0
-        for other in fitness:
-            share += other >= fitness[member]
+        own = fitness[member]
+        share = _rank(own, fitness) if state.by_rank else _proportion(own, best)
         if state.lifespan:
             share *= min(state.ages[member] + 1, state.lifespan - state.ages[member])
         if not state.two_sexes or sexes[member] == MALE:
@@ -174,6 +180,23 @@ def _share_out_wheels(state: Breeding) -> None:
             mothers += share
         state.wheels[MALE, member], state.wheels[FEMALE, member] = fathers, mothers
     state.wheels_are_stale = False
+
+
+@routine
+def _rank(own: float, fitness: np.ndarray) -> float:
+    """The number of members that are no fitter, whatever the costs' scale."""
+    count = 0.0
+    for other in fitness:
+        count += other >= own
+    return count
+
+
+@routine
+def _proportion(own: float, best: float) -> float:
+    """Inverse to the cost. Costs that are not all positive are shifted, so that the best is 1."""
+    if own == best:
+        return 1.0
+    return max(best / own if best > 0 else 1 / (1 + own - best), _LEAST_SHARE)
 
 
 @routine

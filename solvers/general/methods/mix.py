@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from problems.encodings.landscape import Landscape
 from problems.errors import InputError
-from problems.settings import parse_settings, refuse_unknown_keys
+from problems.settings import paper_values, parse_settings, refuse_unknown_keys
 from problems.usercode.loading import is_code, named
 from solvers.general.methods.method import Method
 from solvers.general.methods.own import own_method, own_settings
@@ -30,8 +30,9 @@ class Choice(NamedTuple):
         return self.method(landscape, self.settings)
 
 
-def parse_mix(text: str, kind: type[Landscape]) -> list[Choice]:
-    return [_choice(listed, kind) for listed in split_methods(text, _fitting(kind))]
+def parse_mix(text: str, kind: type[Landscape], paper: str = "") -> list[Choice]:
+    """If `paper` names a solver, settings that the list leaves out are those of its paper."""
+    return [_choice(listed, kind, paper) for listed in split_methods(text, _fitting(kind))]
 
 
 def _fitting(kind: type[Landscape]) -> Iterator[str]:
@@ -43,7 +44,7 @@ def _fits(method: type[Method], kind: type[Landscape]) -> bool:
     return not method.kinds or kind.kind in method.kinds or kind.family in method.kinds
 
 
-def _choice(listed: Listed, kind: type[Landscape]) -> Choice:
+def _choice(listed: Listed, kind: type[Landscape], paper: str) -> Choice:
     name, values = listed.name, listed.values
     if is_code(name):
         return Choice(listed.label(name), own_method(name, named(name)), own_settings(values))
@@ -53,6 +54,8 @@ def _choice(listed: Listed, kind: type[Landscape]) -> Choice:
             f"{name} needs a {' or '.join(method.kinds)} encoding, and this is a {kind.kind} one. "
             f"Choose from: {', '.join(_fitting(kind))}"
         )
+    if paper:
+        values = paper_values(method.settings_type, paper) | values
     try:
         refuse_unknown_keys(values, method.settings_type)
         settings: Any = parse_settings(method.settings_type, values)

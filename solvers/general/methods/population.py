@@ -1,6 +1,7 @@
 """What the population methods share."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from hpc.struct import Struct
 from problems.encodings.landscape import Landscape
 from problems.encodings.operators import Operators, copy
 from problems.errors import InputError
+from problems.settings import setting
 from solvers.general.methods.method import Method, Search, evaluate
 
 _MOST_BYTES = 2**32
@@ -20,9 +22,18 @@ class Population(Struct):
     fitness: np.ndarray
     child: np.ndarray
     filled: int = 0
+    duplicates: bool = False
 
 
-def new_population(landscape: Landscape, count: int) -> Population:
+def duplicates_setting() -> Any:
+    return setting(False, "admit a copy of a member", paper="true")
+
+
+def mutate_copies_setting() -> Any:
+    return setting(True, "always mutate a child that is a copy of a parent", paper="false")
+
+
+def new_population(landscape: Landscape, count: int, duplicates: bool = False) -> Population:
     blank = landscape.operators.blank
     if count * blank.nbytes > _MOST_BYTES:
         raise InputError(
@@ -30,7 +41,8 @@ def new_population(landscape: Landscape, count: int) -> Population:
             "worker; choose a smaller one"
         )
     members = np.zeros((count, len(blank)), blank.dtype)
-    return Population(members=members, fitness=np.full(count, math.inf), child=blank.copy())
+    fitness = np.full(count, math.inf)
+    return Population(members=members, fitness=fitness, child=blank.copy(), duplicates=duplicates)
 
 
 class PopulationMethod(Method):
@@ -68,12 +80,12 @@ def add_random(search: Search, population: Population) -> None:
 def admit(operators: Operators, population: Population, genome: np.ndarray, fitness: float) -> int:
     """Give a genome a free place, or that of a worst that is no better. Returns it, or else -1.
 
-    A copy of a member is turned away: a few would soon fill the population.
+    Without `duplicates`, a copy of a member is turned away: a few would soon fill the population.
     """
     place = population.filled if not is_full(population) else _worst(population)
     if is_full(population) and fitness > population.fitness[place]:
         return -1
-    for other in range(population.filled):
+    for other in range(0 if population.duplicates else population.filled):
         same_fitness = population.fitness[other] == fitness
         if same_fitness and operators.distance(population.members[other], genome) == 0:
             return -1

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -11,23 +11,31 @@ from hpc.rng import stream
 from hpc.worker import Turn
 from problems.encodings.landscape import Landscape, find_landscape
 from problems.errors import InputError
-from problems.settings import setting
+from problems.settings import preset_setting, setting
 from solvers.general.methods.mix import Choice, parse_mix
 from solvers.general.methods.own import OwnMethod
 from solvers.general.methods.worker import MethodWorker
 from solvers.solver import Budget, Solver
 
 
-@dataclass(frozen=True)
-class MixSettings:
-    methods: str | None = setting(
+def methods_setting(paper: str = "") -> Any:
+    return setting(
         None,
         "dealt to the workers in turn, each with any settings of its own, as in "
         "de:weight=0.5:population=20,de,tabu; FILE.py:NAME is your own; "
         "auto depends on the encoding",
+        paper=paper,
     )
+
+
+@dataclass(frozen=True)
+class MixSettings:
+    preset: str = preset_setting()
+    methods: str | None = methods_setting()
     encoding: str | None = setting(
-        None, "how the problem's solutions are represented; `skerry list PROBLEM` names them"
+        None,
+        "how the problem's solutions are represented; `skerry list PROBLEM` names them; auto is "
+        "the first, or with preset=paper the paper's",
     )
 
 
@@ -36,9 +44,13 @@ SettingsT = TypeVar("SettingsT", bound=MixSettings)
 
 class MixSolver(Solver, Generic[SettingsT]):
     unit = "evaluations"
+    paper: ClassVar[str]
+    """Its name in the `paper` of a method's settings."""
+    paper_encoding: ClassVar[str] = ""
+    """What `preset=paper` takes, where the problem has it."""
 
     def __init__(self, instance: Any, settings: SettingsT, workers: int) -> None:
-        self.landscape = find_landscape(instance, settings.encoding)[1](instance)
+        self.landscape = self.encoding_of(instance, settings)[1](instance)
         self.mix = self.mix_of(instance, settings)
         self.settings = settings
         self.workers = workers
@@ -49,10 +61,17 @@ class MixSolver(Solver, Generic[SettingsT]):
         return landscape.portfolio_mix
 
     @classmethod
+    def encoding_of(cls, instance: Any, settings: MixSettings) -> tuple[str, type[Landscape]]:
+        name = settings.encoding
+        if settings.preset == "paper" and cls.paper_encoding in instance.landscapes:
+            name = name or cls.paper_encoding
+        return find_landscape(instance, name)
+
+    @classmethod
     def mix_of(cls, instance: Any, settings: MixSettings) -> list[Choice]:
-        landscape = find_landscape(instance, settings.encoding)[1]
+        landscape = cls.encoding_of(instance, settings)[1]
         text = cls.default_mix(landscape) if settings.methods is None else settings.methods
-        return parse_mix(text, landscape)
+        return parse_mix(text, landscape, cls.paper if settings.preset == "paper" else "")
 
     @classmethod
     def usual_workers(cls, instance: Any, settings: SettingsT, ranks: int) -> int:
@@ -62,12 +81,12 @@ class MixSolver(Solver, Generic[SettingsT]):
     @classmethod
     def resolve(cls, instance: Any, settings: SettingsT, budget: Budget) -> SettingsT:
         methods = ",".join(choice.label for choice in cls.mix_of(instance, settings))
-        encoding = find_landscape(instance, settings.encoding)[0]
+        encoding = cls.encoding_of(instance, settings)[0]
         return dataclasses.replace(settings, methods=settings.methods or methods, encoding=encoding)
 
     @classmethod
     def warm_up(cls, instance: Any, settings: SettingsT) -> None:
-        landscape_type = find_landscape(instance, settings.encoding)[1]
+        landscape_type = cls.encoding_of(instance, settings)[1]
         landscape = landscape_type(landscape_type.sample(instance))
         mix = [c for c in cls.mix_of(instance, settings) if not issubclass(c.method, OwnMethod)]
         for choice in range(len(mix)):

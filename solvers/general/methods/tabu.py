@@ -28,7 +28,7 @@ class TabuSettings:
     length: int = setting(
         24,
         "latest solutions to which the search may not return",
-        paper="24 (trading), 50 (islands)",
+        paper={"trading": "24", "islands": "50"},
         low=1,
         high=10**6,
     )

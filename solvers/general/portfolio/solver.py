@@ -9,7 +9,7 @@ from hpc.rng import Stream
 from hpc.worker import Turn, Worker
 from problems.errors import InputError
 from problems.settings import parse_number, setting
-from solvers.general.methods.solver import MixSettings, MixSolver
+from solvers.general.methods.solver import MixSettings, MixSolver, methods_setting
 from solvers.general.methods.worker import MethodWorker
 from solvers.solver import Budget
 
@@ -18,6 +18,7 @@ _MOST_WORKERS = 65_536
 
 @dataclass(frozen=True)
 class PortfolioSettings(MixSettings):
+    methods: str | None = methods_setting(paper="ga,aga,ma,sga,gacd")
     allocation: str | None = setting(
         None,
         "workers for each of the methods, as in 2/0/1; their sum is the default of --workers, and "
@@ -34,6 +35,7 @@ class _Soloist(MethodWorker):
 class Portfolio(MixSolver[PortfolioSettings]):
     summary = "general methods side by side, with no communication"
     settings_type = PortfolioSettings
+    paper = "portfolio"
 
     def __init__(self, instance: Any, settings: PortfolioSettings, workers: int) -> None:
         super().__init__(instance, settings, workers)

@@ -3,23 +3,22 @@
 from dataclasses import dataclass
 
 from problems.settings import setting
-from solvers.general.methods.solver import MixSettings
+from solvers.general.methods.solver import MixSettings, methods_setting
 
 
 @dataclass(frozen=True)
 class TradingSettings(MixSettings):
+    methods: str | None = methods_setting(paper="pso,de,tabu,ils")
     budget: float | None = setting(
         None,
         "each worker's own CPU seconds before any trade (T_tot), or its evaluations; auto is its "
-        "share of --time, or --work, divided by 1 + cap",
-        paper="75",
+        "share of --time, or --work, divided by 1 + cap; the paper's runs had 75 s",
         low=1e-6,
     )
     clock: str | None = setting(
         None,
         "what budgets and prices count; auto is work if the run is deterministic or --work is its "
         "only limit",
-        paper="seconds",
         choices=("seconds", "work"),
     )
     investment: float = setting(

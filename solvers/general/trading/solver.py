@@ -23,6 +23,7 @@ _USUAL_CAP = 0.3
 class Trading(MixSolver[TradingSettings]):
     summary = "general methods that buy each other's solutions, and pay in running time"
     settings_type = TradingSettings
+    paper, paper_encoding = "trading", "quantities"
     helpers = 1
 
     @classmethod

@@ -30,7 +30,6 @@ from solvers.tournament.beam.states import (
 
 _POOL_WIDTHS = 2
 """The pool holds this many times the width, and is cut back to the width when it is full."""
-_RETREATS = 4
 
 
 def bytes_per_width(teams: int) -> int:
@@ -124,10 +123,10 @@ class Beam:
         self.depth += 1
         self._open_pool(next_width)
 
-    def retreat(self) -> bool:
+    def retreat(self, most: int) -> bool:
         """From a layer of dead ends, go back some rounds and change the noise, if worth a try."""
         depth = self.depth - (2 + self._retreats) * self._teams
-        if depth <= 0 or self._retreats == _RETREATS:
+        if depth <= 0 or self._retreats >= most:
             return False
         salt = (self._season.salt * 6364136223846793005 + 1) % 2**63
         self._season = self._season._replace(salt=salt)

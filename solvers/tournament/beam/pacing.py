@@ -14,7 +14,6 @@ FIRST_WIDTH = 100
 _QUICK_DEADLINES, _LAST_DEADLINE = (0.01, 0.06), 0.94
 _LONG_RUNS = 6
 """Of all workers together, at least. Runs vary so much that a few beat one that is wider."""
-_RETRIES = 5
 _WINDOW = 0.05
 """The share of the budget over which the pace is measured."""
 _SHRINK = 0.9
@@ -26,6 +25,8 @@ class Pace:
     runs: int = 0
     deaths: int = 0
     """Since the last run that survived."""
+    dead_runs: int = 0
+    """In all."""
     width: int = 0
     deadline: float = 0.0
     progress: float = 0.0
@@ -52,8 +53,10 @@ class Pacer:
     @property
     def finished(self) -> bool:
         """All runs that were asked for are made, or have died too often."""
-        wanted = self._settings.runs or 0
-        return wanted > 0 and (self._pace.runs >= wanted or self._pace.deaths > _RETRIES)
+        pace, wanted, retries = self._pace, self._settings.runs or 0, self._settings.retries
+        if not retries:  # As in the paper, a run that dies out is one of the runs.
+            return 0 < wanted <= pace.runs + pace.dead_runs
+        return wanted > 0 and (pace.runs >= wanted or pace.deaths > retries)
 
     def turn_begins(self, progress: float) -> None:
         pace = self._pace
@@ -72,6 +75,7 @@ class Pacer:
 
     def run_ends(self, survived: bool) -> None:
         self._pace.runs += survived
+        self._pace.dead_runs += not survived
         self._pace.deaths = 0 if survived else self._pace.deaths + 1
         self._pace.width = 0
 

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from problems.settings import setting
+from problems.settings import preset_setting, setting
 
 
 @dataclass(frozen=True)
 class BeamSettings:
+    preset: str = preset_setting()
     width: int | None = setting(
         None, "states kept in each layer; auto fits it to the budget", paper="100000", low=1
     )
@@ -26,7 +27,7 @@ class BeamSettings:
     order: str = setting(
         "random",
         "in which order the teams get their games in a round",
-        paper="both",
+        paper="lexicographic",
         choices=("lexicographic", "random"),
     )
     mode: str = setting(
@@ -40,6 +41,15 @@ class BeamSettings:
     )
     max_width: int | None = setting(
         None, "the most that an automatic width may be; auto fits it to the memory", low=1
+    )
+    retreats: int = setting(
+        4, "times that a run whose states are all dead ends goes back some rounds", paper="0", low=0
+    )
+    retries: int = setting(
+        5,
+        "times in a row that a run which dies out is made again; with 0 it counts as one of runs",
+        paper="0",
+        low=0,
     )
     break_symmetry: bool = setting(
         True, "leave out each schedule's reverse, where distances are symmetric", paper="false"

@@ -101,7 +101,7 @@ class WideWorker(BeamWorker):
             self.waiting = True
             return 0
         beam, self._stage = self._beam, "expand"
-        if not verdict["alive"] and beam.retreat():
+        if not verdict["alive"] and beam.retreat(self._settings.retreats):
             return 0
         beam.advance(self._share(verdict["width"]), verdict["cutoff"])
         if not verdict["alive"] or beam.layers_left == 0:

@@ -105,7 +105,7 @@ class BeamWorker(TournamentWorker):
     def _select(self, turn: Turn, quota: int) -> int:
         beam = self._beam
         self._stage = "expand"
-        if len(beam.select()) == 0 and beam.retreat():
+        if len(beam.select()) == 0 and beam.retreat(self._settings.retreats):
             return 0
         beam.advance(self._pacer.width(beam.layers_left - 1))
         if beam.size == 0 or beam.layers_left == 0:

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 
-from problems.settings import setting
+from problems.settings import preset_setting, setting
 
 
 @dataclass(frozen=True)
 class GrilsSettings:
+    preset: str = preset_setting()
     cooperation: str = setting(
         "pool",
         "the chapter's PAR-I, PAR-O, PAR-1P or PAR-MP",
+        paper="pool",
         choices=("independent", "one-off", "elite", "pool"),
     )
     elite_share: float = setting(
@@ -20,7 +22,10 @@ class GrilsSettings:
         high=1,
     )
     pool_size: int | None = setting(
-        None, "elite schedules in the pool (M)", paper="one per worker", low=1, high=100_000
+        None,
+        "elite schedules in the pool (M); auto is one per worker, as in the chapter",
+        low=1,
+        high=100_000,
     )
     restart_after: int = setting(
         5, "deteriorations accepted without a new best, before a restart", paper="50", low=1
@@ -48,4 +53,9 @@ class GrilsSettings:
     round_swaps: float = setting(
         0.01, "share of the perturbations that swap two rounds", paper="0", low=0, high=1
     )
-    anneal: int | None = setting(None, "annealing moves ahead of each ILS phase", paper="0", low=0)
+    anneal: int | None = setting(
+        None,
+        "annealing moves ahead of each ILS phase, also of one from an elite schedule",
+        paper="0",
+        low=0,
+    )

@@ -3,14 +3,18 @@
 from dataclasses import dataclass
 
 from hpc.topology import TOPOLOGIES
-from problems.settings import setting
+from problems.settings import preset_setting, setting
 from solvers.tsp.core.settings import TourSettings
 
 
 @dataclass(frozen=True)
 class DistClkSettings(TourSettings):
+    preset: str = preset_setting()
     kicks: int | None = setting(
-        None, "kicks per CLK call; auto scales with the budget", paper="the number of cities", low=1
+        None,
+        "kicks per CLK call; auto scales with the budget, or with preset=paper is the number of "
+        "cities",
+        low=1,
     )
     exchange: bool = setting(True, "send better tours to the neighbours", paper="true")
     merge: bool = setting(

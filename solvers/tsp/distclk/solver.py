@@ -35,6 +35,8 @@ class DistributedClk(TspSolver[DistClkSettings]):
         settings = super().resolve(instance, settings, budget)
         if settings.kicks is not None:
             return settings
+        if settings.preset == "paper":
+            return dataclasses.replace(settings, kicks=instance.size)
         kicks = float(instance.size)
         if budget.seconds is not None:
             kicks = min(kicks, budget.seconds * _KICKS_PER_SECOND / _CALLS_PER_RUN)

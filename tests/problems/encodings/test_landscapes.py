@@ -21,6 +21,9 @@ TOURS = {
 SAMPLES = [
     ("tsp", "uniform:30", "tour"),
     *(("tsp", name, "tour") for name in TOURS),
+    ("tsp", "uniform:30", "paper"),
+    ("tsp", "asymmetric", "paper"),
+    ("binpacking", "uniform:40", "paper"),
     ("lotsizing", "design:12", "patterns"),
     ("lotsizing", "design:1", "patterns"),
     ("lotsizing", "design:12", "quantities"),

@@ -25,6 +25,7 @@ BENCHMARKS = {
     "distclk": tsp.cooperation,
     "large": tsp.large_instances,
     "lkh": eax.beside_lkh,
+    "lkh-untuned": eax.untuned_beside_lkh,
     "tsp-minute": eax.a_minute,
     "tsp-large": eax.large,
     "tsp-largest": eax.largest,

@@ -21,9 +21,15 @@ TABLE_3 = {
     "circ14": ((734, 774, 674, 672, 672), (710, 760, 668, 656, 656)),
     "circ16": ((None, None, 1012, 1000, 990), (1012, 1114, 956, 966, None)),
 }
-# Their Table 5: the mean of 30 runs at width 100,000, in lexicographic order.
-MEANS = {"nl12": 113594.6, "nl14": 198912.6, "nl16": 271367.1, "circ12": 415.7, "circ14": 641.0}
-AS_IN_TABLE_3 = {"noise": 0, "order": "lexicographic", "break_symmetry": False, "polish": False}
+# Their Table 5: the best of 30 runs at width 100,000, in lexicographic and in random order.
+MINIMA = {
+    "nl12": (112680, 112791),
+    "nl14": (192625, 196507),
+    "nl16": (266736, 265800),
+    "circ12": (410, 410),
+    "circ14": (632, 630),
+}
+AS_IN_TABLE_3 = {"preset": "paper", "noise": 0}
 
 
 def _one_run(bench: Bench, name: str, **settings: object) -> Run:
@@ -66,13 +72,14 @@ def table_3(bench: Bench) -> None:
 
 
 def default_solver(bench: Bench) -> None:
-    """the default ttp solver on 2 ranks for 120 s"""
-    header("Instance", "Paper's mean", "Record", "Median", "Each seed")
+    """the default ttp solver on 2 ranks for 120 s, which keeps the best of several beams"""
+    header("Instance", "Paper's best", "Record", "Median", "Each seed")
     met = 0
-    for name, paper in MEANS.items():
+    for name, minima in MINIMA.items():
+        paper = min(minima)
         solve = partial(bench.solve, "ttp", bench.data / "ttp" / f"{name}.txt", "--time=120")
         costs = [solve("--seed", seed, ranks=2).result.cost for seed in bench.seeds(3)]
         met += median(costs) <= paper
         record = int(bench.best_known["ttp", name])
-        row(name, f"{paper:.1f}", record, median(costs), ", ".join(map(str, costs)))
-    verdict(f"all {len(MEANS)} at or below the paper's mean", f"{met}", met == len(MEANS))
+        row(name, paper, record, median(costs), ", ".join(map(str, costs)))
+    verdict(f"all {len(MINIMA)} at or below the paper's best", f"{met}", met == len(MINIMA))

@@ -14,6 +14,8 @@ from jobs.result import timed_seconds
 
 MEDIUM = ("fl1577", "pr2392", "pcb3038", "fl3795", "fnl4461")
 UNTUNED = ("rl1889", "u2152", "rl5934", "pla7397", "d15112")
+UNTUNED_FOR_LKH = ("fl1400", "u1432", "d1655", "rl1889", "u2152")
+"""The five largest files that LKHpy can take and on which nothing was tuned."""
 
 
 def _gaps(bench: Bench, name: str, seconds: float, seeds: int = 3) -> list[float]:
@@ -30,9 +32,18 @@ def _cells(gaps: list[float]) -> tuple[str, str]:
 
 def beside_lkh(bench: Bench) -> None:
     """10 s on 2 ranks, beside the better of two LKH runs of 10 s; percent above the optimum"""
+    _beside_lkh(bench, MEDIUM)
+
+
+def untuned_beside_lkh(bench: Bench) -> None:
+    """as lkh, on instances that played no part in tuning"""
+    _beside_lkh(bench, UNTUNED_FOR_LKH)
+
+
+def _beside_lkh(bench: Bench, names: tuple[str, ...]) -> None:
     header("Instance", "Skerry", "Each seed", "LKH", "Each pair")
     ours, theirs = [], []
-    for name in MEDIUM:
+    for name in names:
         gaps, peer = _gaps(bench, name, 10), partial(lkh.tour_length, shuffled(bench, name)[0], 10)
         pairs = [side_by_side(peer, (2 * seed - 1, 2 * seed)) for seed in bench.seeds(3)]
         peers = [min(gap(n, bench.best_known["tsp", name]) for n in pair) for pair in pairs]

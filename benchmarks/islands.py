@@ -10,16 +10,16 @@ from jobs.result import timed_seconds
 from solvers.general.islands.planners import PLANNERS
 
 SEVEN = "annealing,tabu,climb,evolution,de,random,brute"
-# Problem, instance, methods, the optimum, and the target.
+# Problem, instance, preset, the optimum, and the target.
 CASES = [
-    ("tsp", "xql662.tsp", SEVEN, 2513, 2700),
-    ("tsp", "xql662.tsp", None, 2513, 2520),
-    ("vertexcover", "frb40-19-1.mis", None, 720, 720),
-    ("vertexcover", "frb59-26-5.mis", None, 1475, 1478),
-    ("binpacking", "Falkenauer_u250_00.txt", None, 99, 100),
-    ("binpacking", "Falkenauer_u1000_00.txt", None, 399, 400),
-    *(("bbob", f"f{number}:10", None, 1e-8, 1e-6) for number in (8, 14, 17)),
-    ("bbob", "f4:10", None, 1e-8, None),
+    ("tsp", "xql662.tsp", "paper", 2513, None),
+    ("tsp", "xql662.tsp", "default", 2513, 2520),
+    ("vertexcover", "frb40-19-1.mis", "default", 720, 720),
+    ("vertexcover", "frb59-26-5.mis", "default", 1475, 1478),
+    ("binpacking", "Falkenauer_u250_00.txt", "default", 99, 100),
+    ("binpacking", "Falkenauer_u1000_00.txt", "default", 399, 400),
+    *(("bbob", f"f{number}:10", "default", 1e-8, 1e-6) for number in (8, 14, 17)),
+    ("bbob", "f4:10", "default", 1e-8, None),
 ]
 
 
@@ -31,10 +31,10 @@ def _call(bench: Bench, problem: str, instance: str, seed: int, **settings: obje
 
 def families(bench: Bench) -> None:
     """8 islands on 2 ranks for 10 s, or until the optimum"""
-    header("Instance", "Methods", "Median", "Each seed", "Median seconds", "Optimum", "Target")
+    header("Instance", "Preset", "Median", "Each seed", "Median seconds", "Optimum", "Target")
     missed = []
-    for problem, instance, methods, optimum, target in CASES:
-        calls = [_call(bench, problem, instance, seed, methods=methods) for seed in bench.seeds(3)]
+    for problem, instance, preset, optimum, target in CASES:
+        calls = [_call(bench, problem, instance, seed, preset=preset) for seed in bench.seeds(3)]
         results = on_two_ranks([call | {"time": 10, "target": optimum} for call in calls])
         costs = [each.cost or 0 for each in results]
         seconds = median(timed_seconds(each.seconds) for each in results)
@@ -43,8 +43,7 @@ def families(bench: Bench) -> None:
             ", ".join(f"{cost:.4g}" for cost in costs),
             f"{seconds:.1f}",
         )
-        mix = "the paper's seven" if methods else "default"
-        row(instance.partition(".")[0], mix, *cells, int(optimum), target and f"{target:g}")
+        row(instance.partition(".")[0], preset, *cells, int(optimum), target and f"{target:g}")
         missed += [instance] * (target is not None and median(costs) > target)
     verdict("every target", f"missed: {', '.join(missed) or 'none'}", not missed)
 

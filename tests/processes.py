@@ -73,7 +73,7 @@ class Job:
         """In the order of the ranks."""
         if self._ranks == 1:
             return [self.process.pid]
-        ranks = {_rank_of(pid): pid for pid in descendants(self.process.pid)}
+        ranks = {rank_of(pid): pid for pid in descendants(self.process.pid)}
         return [ranks[rank] for rank in range(self._ranks) if rank in ranks]
 
     def finish(self):
@@ -126,7 +126,7 @@ def is_alive(pid):
         return False
 
 
-def _rank_of(pid):
+def rank_of(pid):
     with contextlib.suppress(OSError):
         for entry in Path(f"/proc/{pid}/environ").read_bytes().split(b"\0"):
             name, _, value = entry.partition(b"=")

@@ -27,9 +27,7 @@ _ENDINGS = {
 
 
 def run_report(path: Path) -> Report:
-    with layout.opened(path) as file:
-        job, result = layout.read_job(file), layout.read_result(file, path)
-    return report_of(job, result)
+    return report_of(*layout.read_run(path))
 
 
 def report_of(job: Job, result: Result) -> Report:

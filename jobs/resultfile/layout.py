@@ -3,9 +3,9 @@
 import contextlib
 import dataclasses
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import h5py
 
@@ -15,9 +15,12 @@ from jobs.config import Config
 from jobs.job import Job
 from jobs.result import Result
 from jobs.resultfile.signature import HDF5_SIGNATURE
+from jobs.resultfile.stale import afresh
 from jobs.resultfile.tree import read_array, read_attributes, read_tree, write_tree
 from problems.errors import InputError
 from problems.registry import find_problem
+
+T = TypeVar("T")
 
 FORMAT = "skerry result"
 FORMAT_VERSION = 2
@@ -45,6 +48,20 @@ def opened(path: Path) -> Iterator[h5py.File]:
         raise
     except _DAMAGE as error:
         raise InputError(f"{path} is damaged and cannot be read: {error}") from error
+
+
+def read(path: Path, reader: Callable[[h5py.File], T]) -> T:
+    """For a file whose run may be going. Over NFS, each checkpoint breaks off a read under way."""
+
+    def attempt() -> T:
+        with opened(path) as file:
+            return reader(file)
+
+    return afresh(attempt)
+
+
+def read_run(path: Path) -> tuple[Job, Result]:
+    return read(path, lambda file: (read_job(file), read_result(file, path)))
 
 
 def _check_format(path: Path, file: h5py.File) -> None:

@@ -13,6 +13,7 @@ import h5py
 from jobs.config import Config
 from jobs.resultfile.atomic import replacing
 from jobs.resultfile.lock import Busy, WriterLock
+from jobs.resultfile.stale import afresh
 from problems.errors import InputError
 
 
@@ -45,7 +46,7 @@ class Output:
 
 def claim(path: Path, overwrite: bool) -> Output:
     try:
-        if path.exists() and not path.is_file():
+        if afresh(lambda: path.exists() and not path.is_file()):
             raise InputError(f"cannot write {path}: it is not a regular file")
         return Output(path, overwrite)
     except FileExistsError:
@@ -81,7 +82,7 @@ def cannot_write(path: Path, error: OSError) -> str:
 
 def _identity(path: Path) -> tuple[int, int] | None:
     try:
-        status = path.stat()
+        status = afresh(path.stat)
     except OSError:
         return None
     return status.st_size, status.st_mtime_ns

@@ -164,8 +164,7 @@ def _read_start(problem: Problem[Any], instance: Any, path: Path) -> tuple[np.nd
 def _best_in(path: Path, problem: Problem[Any]) -> np.ndarray:
     from jobs.resultfile import layout
 
-    with layout.opened(path) as file:
-        result = layout.read_result(file, path)
+    result = layout.read(path, lambda file: layout.read_result(file, path))
     if type(find_problem(name := result.config["problem"])) is not type(problem):
         raise InputError(f"{path} cannot be the start: it is a run of {name}")
     if result.solution is None:

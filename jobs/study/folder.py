@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from jobs.config import Config
+from jobs.resultfile.stale import afresh
 from problems.errors import InputError
 
 FORMAT, FORMAT_VERSION = "skerry study", 1
@@ -62,9 +63,9 @@ class Folder:
 
     def outcome(self, run: Run) -> dict[str, Any]:
         """Its `status` is finished, failed, interrupted or pending."""
-        begun = self.result_file(run).exists()
+        begun = afresh(self.result_file(run).exists)
         try:
-            outcome = json.loads(self.outcome_file(run).read_bytes())
+            outcome = json.loads(afresh(self.outcome_file(run).read_bytes))
             if begun or outcome["status"] == "failed":
                 return outcome
         except (OSError, ValueError, LookupError, TypeError):
@@ -91,7 +92,7 @@ class Folder:
     def read_plan(self) -> Plan:
         file = self.path / "study.json"
         try:
-            content = json.loads(file.read_bytes())
+            content = json.loads(afresh(file.read_bytes))
             if (content.pop("format"), content.pop("format_version")) != (FORMAT, FORMAT_VERSION):
                 raise InputError(f"{file} is from a later Skerry; upgrade this one")
             runs = [Run(**run | {"config": Config(**run["config"])}) for run in content.pop("runs")]

@@ -1,12 +1,16 @@
+import contextlib
 import errno
 import fcntl
+import itertools
 import os
+import pathlib
 import threading
 import time
 
 import pytest
 
-from jobs.resultfile import lock
+import skerry
+from jobs.resultfile import layout, lock
 from jobs.resultfile.lock import Busy, WriterLock, is_being_written
 from tests.processes import PATIENCE
 
@@ -90,3 +94,98 @@ def test_a_frozen_writer_whose_lock_was_taken_finds_out(result, monkeypatch):
     first.release()
     assert second.is_held()
     second.release()
+
+
+@contextlib.contextmanager
+def writer_elsewhere(result, skew):
+    """A live writer whose flock is not seen here, and whose clock is `skew` seconds ahead."""
+    theirs, done = result.with_name(f".{result.name}.lock"), threading.Event()
+
+    def touch():
+        os.utime(theirs, (time.time() + skew,) * 2)
+
+    def keep_touching():
+        while not done.wait(0.05):
+            touch()
+
+    theirs.write_text("process 1 on another-node")
+    touch()
+    (toucher := threading.Thread(target=keep_touching)).start()
+    try:
+        yield theirs
+    finally:
+        done.set()
+        toucher.join()
+
+
+@pytest.mark.parametrize("skew", [-600, -15, 15, 600])
+def test_a_clock_that_differs_steals_no_live_lock_and_keeps_no_dead_one(result, skew, monkeypatch):
+    with writer_elsewhere(result, skew):
+        assert is_being_written(result)
+        with pytest.raises(Busy, match="another-node"):
+            WriterLock(result)
+    monkeypatch.setattr(lock, "_STALE_SECONDS", 0.1)
+    assert not is_being_written(result)
+    WriterLock(result).release()
+
+
+def test_one_wait_does_for_all_the_locks_of_a_killed_study(result, monkeypatch):
+    monkeypatch.setattr(lock, "_STALE_SECONDS", 0.5)
+    for name in ("run.h5", "next.h5"):
+        result.with_name(f".{name}.lock").write_text("process 1 on another-node")
+    WriterLock(result).release()
+    time.sleep(0.5)
+    monkeypatch.setattr(time, "sleep", lambda seconds: pytest.fail("it waits again"))
+    WriterLock(result.with_name("next.h5")).release()
+
+
+def test_the_flock_of_a_dead_nfs_client_is_waited_out(tmp_path, monkeypatch):
+    result = tmp_path / "run.h5"
+    monkeypatch.setattr(lock, "_STALE_SECONDS", 0.1)
+    (theirs := tmp_path / ".run.h5.lock").write_text("process 1 on another-node")
+    with theirs.open() as lease:
+        fcntl.flock(lease, fcntl.LOCK_EX)
+        with pytest.raises(Busy):
+            WriterLock(result, patient=False)
+        with monkeypatch.context() as suspended:  # Such a writer renews its lease.
+            suspended.setattr(lock, "_LEASE_SECONDS", 0.3)
+            with pytest.raises(Busy):
+                WriterLock(result)
+        threading.Timer(0.5, fcntl.flock, (lease, fcntl.LOCK_UN)).start()
+        WriterLock(result).release()
+
+
+def stale_once(monkeypatch, owner, name, skipped=0):
+    original, calls = getattr(owner, name), itertools.count()
+
+    def flaky(*arguments, **keywords):
+        if next(calls) == skipped:
+            raise OSError(errno.ESTALE, os.strerror(errno.ESTALE))
+        return original(*arguments, **keywords)
+
+    monkeypatch.setattr(owner, name, flaky)
+
+
+@pytest.mark.parametrize("skipped", range(3))
+@pytest.mark.parametrize(
+    "call",
+    [(os, "open"), (os, "fstat"), (pathlib.Path, "stat"), (pathlib.Path, "unlink")],
+    ids=lambda call: call[1],
+)
+def test_a_stale_handle_neither_stops_a_writer_nor_costs_it_the_lock(
+    tmp_path, call, skipped, monkeypatch
+):
+    monkeypatch.setattr(lock, "_STALE_SECONDS", 0)
+    (tmp_path / ".run.h5.lock").write_text("process 1 on another-node")
+    with monkeypatch.context() as nfs:
+        stale_once(nfs, *call, skipped)
+        held = WriterLock(tmp_path / "run.h5")
+        assert held.is_held()
+        held.release()
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_reader_whose_file_is_replaced_over_nfs_reads_the_new_one(tmp_path, monkeypatch):
+    cost = skerry.solve("tsp", "uniform:20", work=1, out=tmp_path / "run.h5").cost
+    stale_once(monkeypatch, layout, "read_result")
+    assert skerry.load(tmp_path / "run.h5").cost == cost

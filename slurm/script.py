@@ -62,6 +62,7 @@ def render(
         "supervision": _fill(template_text("supervision"), {"max_requeues": profile.max_requeues}),
         "launcher": shlex.join(_words(profile.launcher, "the launcher")),
         "command": _command(run, profile, kind),
+        "log": "%x-%j.out" if array is None else "%x-%A_%a.out",
         "sweep": " ".join(map(str, sweep)),
     }
     return _fill(template_text(kind) if template is None else _read(template), values) + "\n"

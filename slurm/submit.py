@@ -40,5 +40,11 @@ def _log_of(job_id: str) -> str | None:
     if log is None or name is None:
         return None
     # Which patterns scontrol expands depends on its version, and on whether the job has started.
-    path = log[1].replace("%x", name[1]).replace("%j", job_id).replace("%A", job_id)
-    return re.sub(rf"(?<={job_id}_)\d+|%a", "*", path)
+    path = log[1].replace("%x", name[1]).replace("%A", job_id)
+    task = re.search(r"^JobId=(\d+) ArrayJobId=", shown.stdout)
+    if task is None:
+        return path.replace("%j", job_id)
+    folder, slash, file = re.sub(rf"(?<={job_id}_)\d+|%a|%j", "*", path).rpartition("/")
+    if "*" not in folder + file:  # Named after the job id, and each task has one of its own.
+        file = re.sub(rf"(?<!\d){task[1]}(?!\d)", "*", file)
+    return folder + slash + file

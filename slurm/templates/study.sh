@@ -1,6 +1,6 @@
 #!/bin/bash
 # A Skerry study on all the tasks of the job. Submit it with sbatch.
-#SBATCH --output=%x-%j.out
+#SBATCH --output={{log}}
 {{directives}}
 
 {{supervision}}

@@ -1,11 +1,13 @@
 """How this process was started, and the transport that follows from it."""
 
 import contextlib
+import ctypes
 import functools
 import os
 import re
 import socket
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +15,7 @@ from hpc.transport import LocalTransport, Transport
 
 _OPEN_MPI = "Open MPI's mpiexec"
 _SRUN = "srun"
+_M_PERTURB = -6
 
 # In this order, because an mpiexec inside a SLURM job inherits SLURM's variables too.
 _LAUNCHERS = (
@@ -40,8 +43,7 @@ def launcher() -> Launcher | None:
     if os.environ.get("SKERRY_NO_MPI"):
         return None
     for name, rank, size in _LAUNCHERS:
-        # The shell of `srun --pty` carries the step's size, but is one process.
-        if name == _SRUN and "SLURM_PTY_PORT" in os.environ:
+        if name == _SRUN and _in_interactive_shell():
             continue
         if rank in os.environ and (size is None or size in os.environ):
             return Launcher(name, int(os.environ[rank]), int(os.environ[size]) if size else None)
@@ -52,6 +54,24 @@ def is_in_use(comm: Any = None) -> bool:
     """Whether this process is in a run on several ranks of `comm`, or of the whole launch."""
     mpi = sys.modules.get("hpc.mpi")
     return bool(mpi) and mpi.MpiTransport.is_open_on(comm)  # type: ignore[union-attr]
+
+
+def _in_interactive_shell() -> bool:
+    """The shell of `srun --pty` carries the step's size, but is one process.
+
+    The tasks of an srun typed into it inherit its variables, but have no terminal.
+    """
+    if "SLURM_PTY_PORT" not in os.environ:
+        return False
+    pid, has_terminal = os.getpid(), True
+    with contextlib.suppress(OSError):  # Past the first process.
+        while True:
+            name, _, rest = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")
+            if name.endswith(b"(slurmstepd"):
+                return has_terminal  # Of its child, the task.
+            _, parent, _, _, terminal, *_ = rest.split()
+            pid, has_terminal = int(parent), terminal != b"0"
+    return True
 
 
 def connect(comm: Any = None) -> Transport:
@@ -121,6 +141,22 @@ def _unlink_mpich_segment() -> None:
             Path(segment[0].decode()).unlink()
 
 
+@contextlib.contextmanager
+def _zeroed_allocations(needed: bool) -> Iterator[None]:
+    """MPICH 5 gives `srun --mpi=pmi2` each node's address in a buffer that it has not cleared.
+
+    Zeros are sent in short. Other leftovers make a line too long for SLURM, and MPI_Init hangs.
+    """
+    mallopt = getattr(ctypes.CDLL(None), "mallopt", None) if needed else None
+    if mallopt:
+        mallopt(_M_PERTURB, 0xFF)  # glibc fills new memory with the complement.
+    try:
+        yield
+    finally:
+        if mallopt:
+            mallopt(_M_PERTURB, 0)
+
+
 def _world(started: Launcher) -> Any:
     MPI = load_mpi()
     if MPI is None:
@@ -134,7 +170,10 @@ def _world(started: Launcher) -> Any:
     foreign = started.name == _OPEN_MPI and library_name().startswith("MPICH")
     if not foreign:
         if not MPI.Is_initialized():
-            MPI.Init_thread(MPI.THREAD_FUNNELED)
+            with _zeroed_allocations(
+                library_name().startswith("MPICH") and "PMI_JOBID" in os.environ
+            ):
+                MPI.Init_thread(MPI.THREAD_FUNNELED)
         if started.size in (None, MPI.COMM_WORLD.size):
             return MPI.COMM_WORLD
     raise LaunchError(

@@ -16,6 +16,7 @@ from hpc.fatal import disarm
 from hpc.mailbox import Mailbox
 from hpc.transport import Reduction, Transport
 from hpc.waiting import wait_for
+from hpc.watch.client import enter_new_watch, enter_world_watch
 from hpc.worker import Message
 
 T = TypeVar("T")
@@ -40,6 +41,11 @@ def library_name() -> str:
     return " ".join(title.replace("Version:", "").strip("\0").split())
 
 
+def _abort(status: int) -> None:
+    disarm()
+    MPI.COMM_WORLD.Abort(status)
+
+
 class MpiTransport(Transport):
     """Has one batch of messages under way to each rank.
 
@@ -55,6 +61,7 @@ class MpiTransport(Transport):
 
     def __init__(self, comm: MPI.Intracomm) -> None:
         self._open[self] = comm
+        self._watch = enter_world_watch()
         # A communicator of our own keeps the caller's messages apart from ours.
         self._comm, request = comm.Idup()
         wait_for(request.Test)
@@ -66,6 +73,12 @@ class MpiTransport(Transport):
         self._batches_sent = np.zeros(self.size, np.int64)
         self._batches_received = 0
         self._windows: list[MPI.Win] = []
+        (unwatched,), _ = wait_for(self.reduce([self._watch is None]))
+        if unwatched:
+            if self._watch:
+                self._watch.leave()
+            is_world = self.size == MPI.COMM_WORLD.size
+            self._watch = enter_new_watch(self, _abort, is_world)
 
     def send(self, rank: int, message: Message) -> None:
         self._queued[rank].put(message)
@@ -118,7 +131,15 @@ class MpiTransport(Transport):
             self._comm.Iallreduce(MPI.IN_PLACE, sums, MPI.SUM),
             self._comm.Iallreduce(MPI.IN_PLACE, least, MPI.MIN),
         ]
-        return lambda: (sums.tolist(), least.item()) if MPI.Request.Testall(requests) else None
+
+        def poll() -> tuple[list[float], float] | None:
+            if not MPI.Request.Testall(requests):
+                return None
+            if self._watch and self._watch.size == self.size:
+                self._watch.vouch()
+            return sums.tolist(), least.item()
+
+        return poll
 
     def broadcast(self, value: T) -> T:
         data: Any = _pickled(value) if self.is_root else b""
@@ -169,6 +190,8 @@ class MpiTransport(Transport):
     def close(self, error: BaseException | None = None) -> None:
         del self._open[self]
         if error is not None and error is not self.agreed_error:
+            if isinstance(error, MPI.Exception) and self._watch:
+                self._watch.await_verdict()
             # Where many ranks fail alike, the first abort silences those that still sleep.
             time.sleep(_STAGGER_SECONDS * min(self.rank, 4 + self.rank / 50))
             print(f"skerry: rank {self.rank} failed", file=sys.stderr)
@@ -180,11 +203,16 @@ class MpiTransport(Transport):
             window.Unlock_all()
             window.Free()
         self._comm.Free()
+        if self._watch:
+            self._watch.leave()
 
     def abort(self) -> None:
         time.sleep(0.1)  # Launchers drop output that is still in the pipe.
-        disarm()
-        self._comm.Abort(1)
+        _abort(1)
+
+    def expect_end_in(self, seconds: float | None) -> None:
+        if self._watch:
+            self._watch.set_deadline(math.inf if seconds is None else time.monotonic() + seconds)
 
     def _barrier(self) -> None:
         wait_for(self._comm.Ibarrier().Test)

@@ -21,6 +21,17 @@ class SetUpStopped(Exception):
     """A signal reached some rank before the search began."""
 
 
+class Notice:
+    """Any rank may give it during `on_all`. All ranks then call `tell`, once."""
+
+    def __init__(self, tell: Callable[[], None]) -> None:
+        self.tell = tell
+        self.given = False
+
+    def give(self) -> None:
+        self.given = True
+
+
 def share_error(transport: Transport, error: BaseException | None) -> None:
     """If any rank has an error, raise the lowest such rank's on all of them."""
     own = None if error is None or transport.size == 1 else _portable(error, transport.rank)
@@ -67,7 +78,7 @@ def on_each(transport: Transport, action: Callable[[], T]) -> T:
     return result  # type: ignore[return-value]
 
 
-def on_all(transport: Transport, action: Callable[[], T]) -> T:
+def on_all(transport: Transport, action: Callable[[], T], notice: Notice | None = None) -> T:
     """Do something long on every rank, while listening for signals.
 
     Python runs signal handlers only between bytecodes of the main thread, so the action gets
@@ -88,8 +99,11 @@ def on_all(transport: Transport, action: Callable[[], T]) -> T:
         thread.join(0.05)
         done = outcome.done()
         error = outcome.exception() if done else None
-        flags = [not done, error is not None, stop_requested()]
-        (busy, failed, signalled), _ = wait_for(transport.reduce(flags))
+        flags = [not done, error is not None, stop_requested(), bool(notice and notice.given)]
+        (busy, failed, signalled, noticed), _ = wait_for(transport.reduce(flags))
+        if notice and noticed:
+            notice.tell()
+            notice = None
         if failed:
             share_error(transport, error)
         if signalled:

@@ -71,6 +71,10 @@ class Transport(ABC):
         """End the other ranks, from a process that is about to end."""
         return
 
+    def expect_end_in(self, seconds: float | None) -> None:
+        """Give the time that is left of the run. After it, no silent host is waited for."""
+        return
+
     def all_gather(self, value: T) -> list[T]:
         return self.broadcast(list(self.collect([value])))
 

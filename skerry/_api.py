@@ -104,7 +104,7 @@ def solve(
         call_seconds=call_seconds,
         call_spread=call_spread,
     )
-    with _runner(comm, progress) as runner:
+    with _runner(comm, progress, time) as runner:
         options: dict[str, Any] = {"start": _path(start), "objects": keyed(own, objects)}
         result = runner.solve(config, _path(out), force=force, **options)
     return _unless_stopped(result)
@@ -129,7 +129,7 @@ def resume(
     `force`, they may have changed.
     """
     changes = {"time": time, "work": work, "target": target, "checkpoint_every": checkpoint_every}
-    with _runner(comm, progress) as runner:
+    with _runner(comm, progress, time) as runner:
         result = runner.resume(Path(path), changes, keyed(problem, code), force)
     return _unless_stopped(result)
 
@@ -138,8 +138,7 @@ def load(path: PathLike) -> Result:
     """Read a result file, also one whose run is still going."""
     from jobs.resultfile import layout
 
-    with layout.opened(Path(path)) as file:
-        return layout.read_result(file, Path(path))
+    return layout.read(Path(path), lambda file: layout.read_result(file, Path(path)))
 
 
 def load_study(folder: PathLike) -> np.ndarray:
@@ -152,13 +151,15 @@ def load_study(folder: PathLike) -> np.ndarray:
 
 
 @contextlib.contextmanager
-def _runner(comm: Any, progress: bool) -> Iterator[Any]:
+def _runner(comm: Any, progress: bool, time: object) -> Iterator[Any]:
     if is_in_use(comm):
         raise InputError(
             f"a run is under way on these ranks already, and {socket.gethostname()} starts another "
             "from an objective or a thread. To solve on this rank alone, pass comm=MPI.COMM_SELF"
         )
     with signals.caught(), connect(comm) as transport:
+        # The limit is checked later, and may still be anything.
+        transport.expect_end_in(float(time) if isinstance(time, int | float) else None)
         from jobs.run.runner import Runner
 
         observer: Observer = _Warnings()

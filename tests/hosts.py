@@ -10,6 +10,7 @@ its own. Rank r runs on NODES[r % 3].
 """
 
 import contextlib
+import filecmp
 import os
 import shlex
 import shutil
@@ -101,6 +102,12 @@ def _hidden(path):
     return Path(path).resolve().is_relative_to("/tmp")
 
 
+def _update(source, copy):
+    """Another test may be running the copy, so each file is replaced at once, or left alone."""
+    if not (Path(copy).exists() and filecmp.cmp(source, copy)):
+        Path(shutil.copy2(source, f"{copy}.{os.getpid()}")).replace(copy)
+
+
 def _visible_code():
     """Variables that lead the nodes to the code and the cache, or to copies outside /tmp."""
     # The name is always the same, so that the kernels stay compiled.
@@ -108,9 +115,9 @@ def _visible_code():
     cache = spare / "cache" if _hidden(cache_folder()) else cache_folder()
     if not _hidden(ROOT):
         return {"SKERRY_CACHE_DIR": str(cache)}
-    shutil.rmtree(spare / "code", ignore_errors=True)
     for package in ("skerry", "jobs", "slurm", "solvers", "problems", "hpc"):
-        shutil.copytree(ROOT / package, spare / "code" / package)
+        copy = spare / "code" / package
+        shutil.copytree(ROOT / package, copy, copy_function=_update, dirs_exist_ok=True)
     return {"SKERRY_CACHE_DIR": str(cache), "PYTHONPATH": str(spare / "code")}
 
 

@@ -4,7 +4,7 @@ import json
 
 import skerry
 from tests.hosts import NODES
-from tests.processes import skerry_json
+from tests.processes import BIN, skerry_json
 
 
 def printed(done):
@@ -28,3 +28,34 @@ def test_each_host_builds_a_shared_table_of_its_own(hosts, tmp_path):
     solve += ("--deterministic", "--workers=4", "--work=1e9")
     spread = printed(hosts.skerry(*solve, "--json", ranks=4))
     assert spread["solution"] == skerry_json(*solve, cwd=tmp_path)["solution"]
+
+
+def test_compiling_is_announced_when_only_another_host_does_it(hosts):
+    solve = (BIN / "skerry", "solve", "tsp", "uniform:300", "--solver=distclk", "--work=1")
+    assert hosts.run(*solve).returncode == 0
+    cold_on_node2 = '[ "$(hostname)" = node2 ] && export SKERRY_CACHE_DIR=/tmp/cache; exec "$@"'
+    with hosts.start("sh", "-c", cold_on_node2, "sh", *solve, ranks=2) as job:
+        job.wait_for_output("compiling distclk")
+
+
+STUDY = 'problem = "tsp"\ninstances = "uniform:300"\nsolvers = ["distclk"]\nseeds = 3\nwork = 5\n'
+
+
+def test_a_study_needs_a_folder_that_its_groups_share(hosts):
+    (hosts.folder / "s.toml").write_text(STUDY)
+    hosts.write("node2", "/tmp/out/study.json", "left by an earlier study")
+    done = hosts.skerry("study", "s.toml", "--out=/tmp/out", ranks=3)
+    assert done.returncode == 2
+    assert "Traceback" not in done.stderr
+    assert done.stderr.count("/tmp/out on node1 is not shared with node2, node3") == 1
+
+    (hosts.folder / "s.toml").write_text(STUDY + "ranks = [2]")  # One group, and so one writer.
+    done = hosts.skerry("study", "s.toml", "--out=/tmp/out", ranks=3)
+    assert (done.returncode, "3 finished" in done.stdout) == (0, True), done.stderr
+
+
+def test_a_study_file_in_a_folder_of_one_host_is_refused(hosts):
+    hosts.write("node1", "/tmp/mine/s.toml", STUDY)
+    done = hosts.skerry("study", "/tmp/mine/s.toml", "--out=out", ranks=2)
+    assert done.returncode == 2
+    assert "/tmp/mine on node1 is not shared with node2. Put the study file" in done.stderr

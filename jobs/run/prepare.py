@@ -12,7 +12,7 @@ from hpc.plan import rank_of
 from hpc.rng import stream
 from hpc.shared import compute_shared
 from hpc.simulation.cluster import Cluster
-from hpc.spmd import on_all
+from hpc.spmd import Notice, on_all
 from hpc.transport import Transport
 from jobs.job import Job
 from jobs.result import timed_seconds
@@ -33,8 +33,10 @@ def prepare(
     if job.workers < (ranks := job.config.simulate or transport.size):
         observer.warn(f"{job.workers} workers leave some of the {ranks} ranks idle")
     clock.book("setup")
+    _expect_end(job, transport, clock)
     with clock.booking("compile"):
-        on_all(transport, lambda: _compile(job, observer))
+        _compile(job, transport, observer)
+    _expect_end(job, transport, clock)  # Compiling does not count against the limit.
     with clock.booking("setup"):
         if cluster := job.config.cluster:
             solver, contexts = _set_up_simulated(job, cluster, records, transport, clock, nodes)
@@ -50,14 +52,22 @@ def prepare(
     return solver, contexts
 
 
-def _compile(job: Job, observer: Observer) -> None:
-    load_or_compile(
-        lambda: job.solver_type.warm_up(job.instance, job.solver_settings),
+def _expect_end(job: Job, transport: Transport, clock: Clock) -> None:
+    transport.expect_end_in(job.config.time and job.config.time - timed_seconds(clock.seconds))
+
+
+def _compile(job: Job, transport: Transport, observer: Observer) -> None:
+    def warm_up() -> None:
+        job.solver_type.warm_up(job.instance, job.solver_settings)
+
+    # Each node may have a cache of its own, so the root's says nothing of the others.
+    compiling = Notice(
         lambda: observer.note(
             f"compiling {job.config.solver}: this takes up to a minute, once, and is not "
             "counted in --time"
-        ),
+        )
     )
+    on_all(transport, lambda: load_or_compile(warm_up, compiling.give), compiling)
 
 
 def _set_up_simulated(

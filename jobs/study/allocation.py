@@ -9,10 +9,12 @@ from hpc.memory import ranks_on_this_node
 from hpc.transport import Transport
 from jobs.study.folder import Folder, Plan
 from jobs.study.group import Tell, of_size, sizes, work_through
+from jobs.study.sharing import refuse_unshared
 
 
 def run_in_allocation(world: Transport, folder: Folder, plan: Plan, tell: Tell) -> None:
     """All ranks make the call. A group goes on to the next size as soon as its ranks are free."""
+    refuse_unshared(world, folder, plan)
     oversubscribed, sharers = is_oversubscribed(world), ranks_on_this_node(world)
     communicators = {ranks: split_world(world, ranks) for ranks in sizes(plan.runs)}
     # The tasks of a job array are launches of their own, and should not start at the same run.

@@ -15,6 +15,7 @@ from hpc.spmd import on_root
 from hpc.transport import Transport
 from jobs.job import Job, content_hash
 from jobs.resultfile.lock import Busy, WriterLock
+from jobs.resultfile.stale import afresh
 from jobs.run.observer import Observer
 from jobs.run.own_code import references_in
 from jobs.run.runner import Runner
@@ -52,7 +53,9 @@ def work_through(
             if run is None:
                 return
             outcome = on_root(transport, lambda: _begin(folder, run, tell))  # noqa: B023
+            transport.expect_end_in(run.config.time)
             outcome = outcome or _attempt(folder, run, connect, oversubscribed, sharers)
+            transport.expect_end_in(None)
             on_root(transport, lambda: _conclude(folder, run, outcome, tell))  # noqa: B023
 
 
@@ -64,12 +67,12 @@ def _claims(folder: Folder, runs: Sequence[Run]) -> Generator[Run, None, None]:
         if outcome.name in seen:
             continue
         try:
-            lock = WriterLock(outcome)
+            lock = WriterLock(outcome, patient=False)
         except Busy:
             seen = folder.files()  # Another group is ahead; one listing skips all that it has done.
             continue
         try:
-            if outcome.exists():
+            if afresh(outcome.exists):
                 seen = folder.files()
             else:
                 yield run

@@ -4,13 +4,14 @@ import enum
 from typing import NamedTuple
 
 from hpc.transport import Transport
+from hpc.watch.protocol import RESUMABLE
 
 
 class Status(enum.IntEnum):
     DONE = 0
     FAILURE = 1
     BAD_INPUT = 2
-    RESUMABLE = 75  # EX_TEMPFAIL
+    RESUMABLE = RESUMABLE
 
 
 class Launch(NamedTuple):

@@ -11,6 +11,7 @@ from hpc import signals
 from hpc.internals import UnsupportedNumba
 from hpc.launch import LaunchError, connect, finalize, launcher
 from hpc.spmd import set_up_still_runs
+from hpc.watch.client import enter_world_watch
 from problems.errors import InputError, UserCodeFailed
 from skerry.cli.app import PARALLEL_COMMANDS, app
 from skerry.cli.context import Launch, Status
@@ -23,6 +24,7 @@ def run_on_all_ranks(arguments: list[str], started: float) -> int:
         transport = connect()
     except LaunchError as error:
         return _refuse_launch(error)
+    enter_world_watch()  # For good: the ranks wait for each other until MPI is finalised.
     parallel = bool(arguments) and arguments[0] in PARALLEL_COMMANDS and "--help" not in arguments
     if not parallel:
         signals.release()

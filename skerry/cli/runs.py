@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from hpc.spmd import on_root
-from jobs.config import DEFAULT_CHECKPOINT_SECONDS, DEFAULT_SEED, Config
+from jobs.config import DEFAULT_CHECKPOINT_SECONDS, DEFAULT_SECONDS, DEFAULT_SEED, Config
 from problems.errors import InputError
 from skerry.cli import options
 from skerry.cli.context import Launch, Status
@@ -74,6 +74,7 @@ def solve(
 ) -> int:
     """Search for a good solution, and write a result file."""
     launch: Launch = context.obj
+    launch.transport.expect_end_in(time or (None if work else DEFAULT_SECONDS))
 
     def checked_settings() -> dict[str, str]:
         source = Path(instance or problem.rpartition(":")[0])
@@ -137,6 +138,7 @@ def resume(
     from jobs.run.own_code import keyed
 
     launch: Launch = context.obj
+    launch.transport.expect_end_in(time)
     on_root(launch.transport, lambda: _check_export(path, solution))
     changes = {"time": time, "work": work, "target": target, "checkpoint_every": checkpoint_every}
     with prints_diverted(as_json), _runner(launch) as runner:
@@ -152,8 +154,7 @@ def show(
     from jobs.resultfile.lock import is_being_written
 
     _check_export(path, solution)
-    with layout.opened(path) as file:
-        job, result = layout.read_job(file), layout.read_result(file, path)
+    job, result = layout.read_run(path)
     delivered = _deliver(job, result, solution, as_json, is_being_written(path.resolve()))
     return Status.DONE if delivered else Status.FAILURE
 

@@ -1,15 +1,18 @@
 max_requeues={{max_requeues}}
 
 # SLURM sends this shell USR1 ahead of the time limit, and TERM when the job is cancelled.
-warned= cancelled= child=
+# Skerry sends USR2 when it gives up on a silent host, for which the launcher might wait for good.
+warned= cancelled= stalled= child=
 trap 'warned=1; [[ $child ]] && kill -USR1 "$child"' USR1
 trap 'cancelled=1; [[ $child ]] && kill -USR1 "$child"' TERM
+trap 'stalled=1; [[ $child ]] && sleep 5 && kill -KILL "$child" 2>/dev/null' USR2
 
 # Runs a command. If it was stopped with a checkpoint, requeues the job; if it failed, ends it.
 supervise() {
     local status=75
     # Ranks end together. If one dies, srun would let the rest wait for it until the time limit.
     [[ ${SKERRY_NO_MPI:-} ]] || local -x SLURM_WAIT=${SLURM_WAIT:-60}
+    local -x SKERRY_SUPERVISED_JOB=$(this_job)
     if [[ ! $warned && ! $cancelled ]]; then
         "$@" &
         child=$!
@@ -19,6 +22,7 @@ supervise() {
         while kill -0 "$child" 2>/dev/null; do wait "$child"; done
         wait "$child"
         status=$? child=
+        [[ $stalled ]] && ((status)) && status=75
     fi
     # A warning that comes before the ranks listen kills them, with a status that is not Skerry's.
     if ((status == 75 || (warned && status > 2))); then requeue; fi
@@ -26,9 +30,7 @@ supervise() {
 }
 
 requeue() {
-    # An array's last task has the id of the whole array, so name the task.
-    local job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
-    local restarts=${SLURM_RESTART_COUNT:-0} state
+    local job=$(this_job) restarts=${SLURM_RESTART_COUNT:-0} state
     # A cancellation may reach the ranks before this shell, so ask SLURM too. It has several
     # names for a job that lives: SIGNALING lasts until the nodes have confirmed the warning.
     local alive='^(RUNNING|SIGNALING|CONFIGURING|RESIZING|STOPPED|SUSPENDED)$'
@@ -41,4 +43,9 @@ requeue() {
         echo "Requeueing: restart $((restarts + 1)) of at most $max_requeues." >&2
         scontrol requeue "$job"
     fi
+}
+
+# An array's last task has the id of the whole array, so name the task.
+this_job() {
+    echo "${SLURM_ARRAY_JOB_ID:-${SLURM_JOB_ID:-}}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}"
 }

@@ -46,6 +46,14 @@ class UserCodeFailed(Exception):
         return type(self), self.args
 
 
+class CallFailed(UserCodeFailed):
+    """A call that has no traceback to show: a timeout, a crash, or a program that failed."""
+
+
+class NoNumber(CallFailed, InputError):
+    """A program's output holds no cost."""
+
+
 def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(dict.fromkeys(valid))

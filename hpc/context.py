@@ -76,15 +76,19 @@ class WorkerContext:
 
     def take_turn(self, turn: Turn) -> None:
         """One slice of the worker."""
-        turn.inbox, turn.work = self.inbox.take_all(), self.account.work
+        if turn.finished:
+            self.account.searching += turn.finished.seconds
+        else:
+            turn.inbox = self.inbox.take_all()
+        turn.work = self.account.work
         turn.cpu, turn.searching = self.account.cpu, self.account.searching
         self.stopwatch.start()
         work = int(self.worker.step(turn))
-        elapsed, cpu = self.stopwatch.stop(work)
+        elapsed, cpu = self.stopwatch.stop(0 if turn.finished else work)
         self.account.cpu += cpu
         self.account.searching += elapsed
         self.account.work += work
-        if work:
+        if work and not turn.finished:
             # Growing slowly keeps a few cheap units from buying one very long slice.
             self.quota = max(1, min(int(work * SLICE_SECONDS / elapsed), 4 * self.quota))
         for message in turn.outbox:
@@ -94,8 +98,8 @@ class WorkerContext:
         self._log(turn, turn.seconds + elapsed)
 
     def salvage(self, turn: Turn) -> str:
-        """The turn will never end, so only the worker's best solution can be saved."""
-        self._is_sound = False
+        """If it was in a turn and not in a task, only the worker's best solution can be saved."""
+        self._is_sound = turn.finished is not None
         where = self.worker.salvage(turn)
         self._log(turn, turn.seconds)
         return where
@@ -110,6 +114,8 @@ class WorkerContext:
             if turn.deterministic and self.logs.trace and self.logs.trace[-1][1] == work:
                 self.logs.trace.pop()
             self.logs.add_improvement((*stamp.values(), self.best_cost), self._log_capacity)
+        if turn.report:
+            turn.report |= stamp | {"seconds": turn.seconds, "elapsed": seconds - turn.seconds}
         for table, row in turn.events:
             self.logs.add_event(table, stamp | row, self._log_capacity)
 

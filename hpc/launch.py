@@ -173,7 +173,7 @@ def _world(started: Launcher) -> Any:
             with _zeroed_allocations(
                 library_name().startswith("MPICH") and "PMI_JOBID" in os.environ
             ):
-                MPI.Init_thread(MPI.THREAD_FUNNELED)
+                MPI.Init_thread(MPI.THREAD_MULTIPLE)  # A user's code may call MPI beside us.
         if started.size in (None, MPI.COMM_WORLD.size):
             return MPI.COMM_WORLD
     raise LaunchError(

@@ -67,6 +67,7 @@ class MpiTransport(Transport):
         wait_for(request.Test)
         self.rank, self.size = comm.rank, comm.size
         self.library = library_name()
+        self.allows_threads = MPI.Query_thread() >= MPI.THREAD_SERIALIZED
         self._queued: dict[int, Mailbox] = defaultdict(Mailbox)
         self._leaving: dict[int, _Transfer] = {}
         self._arriving: dict[int, deque[_Transfer]] = defaultdict(deque)

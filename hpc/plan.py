@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from hpc.worker import SUPERVISOR
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -20,6 +22,19 @@ class Plan:
     seconds_spent: float = 0.0
     """On set-up, and in earlier launches."""
 
+    total_work: float = math.inf
+    """Of all workers. Each has an even share, unless they are `pooled`."""
+    pooled: bool = False
+    """Whether a helper shares out the work."""
+    ranks: int = 1
+
+    def work_of(self, worker: int) -> float:
+        if self.pooled or self.total_work == math.inf:
+            return self.work
+        return min(
+            self.work, (self.total_work + self.workers - 1 - worker % self.workers) // self.workers
+        )
+
     @property
     def deterministic(self) -> bool:
         return self.round_work is not None
@@ -35,6 +50,8 @@ class Tally(NamedTuple):
     """Ranks that have reached it. Each compares for itself: a large cost is rounded on the way."""
     able: float
     """Ranks with a worker that could take a turn."""
+    calling: float
+    """Ranks with a task under way. The run waits for these."""
     exhausted: float
     """Ranks with a worker that has used up its work."""
     out_of_time: float
@@ -48,7 +65,7 @@ class Tally(NamedTuple):
 
 def rank_of(worker: int, workers: int, ranks: int) -> int:
     """Neighbouring numbers share a rank, and helper k sits with worker k."""
-    return worker % workers * ranks // workers
+    return 0 if worker == SUPERVISOR else worker % workers * ranks // workers
 
 
 def must_stop(plan: Plan, tally: Tally) -> bool:
@@ -59,6 +76,8 @@ def must_stop(plan: Plan, tally: Tally) -> bool:
 
 def stop_reason(plan: Plan, tally: Tally, round_ended: bool) -> str | None:
     """From a tally that was taken with no message under way."""
+    if tally.calling:
+        return None
     if tally.failed:
         return "error"
     # Within a round, who has moved depends on the ranks, so results count only at its end.

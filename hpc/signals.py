@@ -18,12 +18,26 @@ _replaced: dict[int, Any] = {}
 _forking = threading.local()
 
 
+class BrokenOff(BaseException):
+    """Raised inside a long call by `interrupt`. Like KeyboardInterrupt, it is not to be caught."""
+
+
+class _Call:
+    """The main thread's."""
+
+    is_interruptible = False
+    is_unwanted = False
+
+
 def stop_requested() -> bool:
     return bool(_received)
 
 
 def _is_impatient(number: int) -> bool:
     """Takes note. Launchers repeat signals at once; a later Ctrl-C is a person who cannot wait."""
+    if _Call.is_unwanted and _Call.is_interruptible:
+        _Call.is_interruptible = False
+        raise BrokenOff
     first = _received.setdefault(number, time.monotonic())
     return number == signal.SIGINT and time.monotonic() - first > _IMPATIENCE_SECONDS
 
@@ -77,6 +91,25 @@ def caught() -> Iterator[None]:
         yield
     finally:
         _uninstall()
+
+
+@contextlib.contextmanager
+def interruptible() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread() or _Call.is_interruptible:
+        yield
+        return
+    _Call.is_interruptible, _Call.is_unwanted = True, False
+    try:
+        yield
+    finally:
+        _Call.is_interruptible = _Call.is_unwanted = False
+
+
+def interrupt() -> None:
+    """From another thread: raise BrokenOff in the main one, if that is `interruptible`."""
+    if _Call.is_interruptible and not _Call.is_unwanted and _replaced:
+        _Call.is_unwanted = True
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGUSR1)
 
 
 def _before_fork() -> None:

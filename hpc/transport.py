@@ -20,6 +20,8 @@ class Transport(ABC):
     rank: int
     size: int
     library: str
+    allows_threads = True
+    """Whether a second thread may use it, while the first is in a user's code."""
     agreed_error: BaseException | None = None
     """The error that all ranks are raising together. Any other would leave the rest waiting."""
 

@@ -2,14 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hpc.state import State as State
 from hpc.state import Stateful
+
+SUPERVISOR = -1
+"""The receiver of reports, on the root."""
 
 
 class Message(NamedTuple):
@@ -29,6 +32,24 @@ def _size(value: object) -> int:
     if isinstance(value, dict):
         return sum(map(_size, value.values()))
     return value.nbytes if isinstance(value, np.ndarray) else 8
+
+
+class Limits(NamedTuple):
+    """Of this launch, for a worker that shares out work."""
+
+    workers: int = 1
+    cores: int = 1
+    work: float = math.inf
+    """Per worker."""
+    total_work: float = math.inf
+
+
+class Finished(NamedTuple):
+    """A task that has ended."""
+
+    value: Any
+    """None if it was broken off, because a signal is stopping the run."""
+    seconds: float
 
 
 @dataclass
@@ -52,12 +73,22 @@ class Turn:
     seconds: float = 0.0
     """Since the run began."""
     seconds_left: float = math.inf
+    limits: Limits = Limits()  # noqa: RUF009
+    finished: Finished | None = None
+    """The worker's task, in the turn that follows it. That turn has no quota."""
+    task: Callable[[], Any] | None = None
+    """Set by a worker: a call that may take hours. Meanwhile its rank goes on with messages,
+    helpers and checkpoints, so the call must not touch the worker."""
+    exhausted: bool = False
+    """Set by a worker that has shared out all of `limits.total_work`."""
     owed: int = 0
     """Set by a worker that breaks off a deterministic turn: the work left for its next one."""
     failure: Exception | None = None
     """Ends the run. Unlike one that is raised, it leaves the worker fit to be saved."""
     outbox: list[Message] = field(default_factory=list)
     events: list[tuple[str, dict[str, float | str]]] = field(default_factory=list)
+    report: dict[str, Any] = field(default_factory=dict)
+    """For the supervisor, which gets it at once, with the turn's `seconds` and `elapsed`."""
 
     def send(
         self, receivers: Iterable[int], kind: str, body: State, *, replaceable: bool = False
@@ -101,7 +132,7 @@ class Worker(Stateful, ABC):
         """
 
     def salvage(self, turn: Turn) -> str:
-        """The process is dying inside `step`. Keep what it has found, and say where it was."""
+        """The process is dying in a turn or a task. Keep what it has found, and say where."""
         return ""
 
     def best_solution(self) -> np.ndarray:

@@ -33,6 +33,7 @@ _NUMBERS: dict[str, tuple[str, type, float, float]] = {
     "seed": ("--seed", int, 0, math.inf),
     "time": ("--time", float, 0.001, math.inf),
     "work": ("--work", int, 1, math.inf),
+    "evaluations": ("--evaluations", int, 1, math.inf),
     "target": ("--target", float, -math.inf, math.inf),
     "checkpoint_every": ("--checkpoint-every", float, 0, math.inf),
     "simulate": ("--simulate", int, 1, MAX_WORKERS),
@@ -64,6 +65,9 @@ class Config:
     checkpoint_every: float = DEFAULT_CHECKPOINT_SECONDS
     code: dict[str, dict[str, str]] = field(default_factory=dict)
     """The hashes of the user's own problem, methods and planner."""
+    evaluations: int | None = None
+    maximize: bool = False
+    """The problem's, so that a result can be read without it."""
     simulate: int | None = None
     """The cores of a virtual cluster, which the fields below describe."""
     latency: float | None = None
@@ -80,7 +84,7 @@ class Config:
             for name, (flag, kind, low, high) in _NUMBERS.items()
             if getattr(self, name) is not None or getattr(Config, name) is not None
         }
-        if self.deterministic and (self.workers is None or self.work is None):
+        if self.deterministic and (self.workers is None or (self.work or self.evaluations) is None):
             raise InputError(
                 "--deterministic needs --workers and --work, so that the result depends "
                 "neither on the number of ranks nor on their speed"
@@ -90,6 +94,11 @@ class Config:
         if numbers.get("call_spread", 1) > 1 and self.call_seconds is None:
             raise InputError("--call-spread is about a stated time for a call; add --call-seconds")
         return dataclasses.replace(self, **((DEFAULT_CLUSTER if self.simulate else {}) | numbers))
+
+    def work_each(self, workers: int) -> int | None:
+        """A worker's limit, or its share of the evaluations if that is less."""
+        share = self.evaluations and -(-self.evaluations // workers)
+        return min(filter(None, (self.work, share)), default=None)
 
     @property
     def cluster(self) -> "Cluster | None":

@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from problems.problem import Problem
 from problems.registry import find_problem
 from problems.settings import parse_settings
 from solvers.registry import choose_solver, find_solver
-from solvers.solver import Solver
+from solvers.solver import Past, Solver
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,16 @@ class Job:
     instance: Any
     start: np.ndarray | None = None
     start_cost: float = math.inf
+    """With the user's sign, if there is a `start`."""
+    starts: Sequence[np.ndarray] = ()
+    """If there are several, `start` among them; or any that are yet to be evaluated."""
+    known: np.ndarray | None = None
+    """An earlier run's table of evaluations."""
+
+    @property
+    def sign(self) -> int:
+        """Workers minimise the user's cost times this."""
+        return -1 if self.config.maximize else 1
 
     @property
     def problem(self) -> Problem[Any]:
@@ -42,17 +53,26 @@ class Job:
         assert self.config.workers is not None
         return self.config.workers
 
-    def new_solver(self) -> Solver:
-        return self.solver_type(self.instance, self.solver_settings, self.workers)
+    def new_solver(self, past: Past | None = None) -> Solver:
+        solver = self.solver_type(self.instance, self.solver_settings, self.workers)
+        if past is not None:
+            solver.learn(past)
+        return solver
 
     def first_record(self, worker: int) -> Record:
         """What a worker has before it has searched."""
-        return Record(worker, cost=self.start_cost, solution=self.start)
+        cost = math.inf if self.start is None else self.sign * self.start_cost
+        return Record(worker, cost=cost, solution=self.start)
+
+    def start_of(self, worker: int) -> np.ndarray | None:
+        return self.starts[worker % len(self.starts)] if self.starts else self.start
 
 
 def content_hash(instance: Any) -> str:
     digest = hashlib.sha256()
     for field in dataclasses.fields(instance):
+        if "since" in field.metadata and getattr(instance, field.name) == field.default:
+            continue  # The runs of released studies keep their names.
         value = np.asarray(getattr(instance, field.name))
         digest.update(f"{field.name}{value.shape}".encode())
         digest.update(repr(value.tolist()).encode() if value.dtype == object else value.tobytes())

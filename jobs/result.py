@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from jobs.evaluations import no_calls
 from problems.registry import find_problem
 
 UNFINISHED = ("running", "signal", "error")
@@ -24,13 +25,14 @@ class Result:
 
     cost: float | None
     """As recomputed by the problem's checker; None if nothing feasible was found."""
-    solution: np.ndarray | None = field(repr=False)
+    solution: Any = field(repr=False)
+    """An array, or for named parameters a dict; None if nothing feasible was found."""
     lower_bound: float | None
     """A cost that no solution is below, where the solver knows one."""
     scores: dict[str, float]
     """What the problem says of the solution besides its cost, such as an error on test data."""
     stop_reason: str
-    """time, work, target, finished, signal or error; running, in a periodic checkpoint."""
+    """time, work, evaluations, target, finished, signal or error; running, in a checkpoint."""
     work: int
     """Summed over the workers."""
     unit: str
@@ -46,6 +48,10 @@ class Result:
     by_rank: np.ndarray = field(repr=False)
     path: Path | None = None
     """The result file, if it holds this result."""
+    evaluations: np.ndarray = field(default_factory=no_calls, repr=False)
+    """A row for each call of the objective, for your own problem, `bbob` and `forest`."""
+    dropped_evaluations: int = field(default=0, repr=False)
+    """Calls that the table lacks: of a quick function, it keeps only the first."""
 
     @property
     def feasible(self) -> bool:
@@ -79,6 +85,7 @@ class Result:
             **{key: self.config[key] for key in ("workers", "seed", "deterministic", "settings")},
             "work": self.work,
             "unit": self.unit,
+            "evaluations": len(self.evaluations) + self.dropped_evaluations or None,
             "seconds": self.seconds,
             "out": self.path and str(self.path),
             "solution": None if self.solution is None else problem.to_json(self.solution),

@@ -5,7 +5,7 @@ import textwrap
 import traceback
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 _OURS = tuple(
     f"{Path(__file__).parents[1] / name}/" for name in ("hpc", "problems", "solvers", "jobs")
@@ -25,12 +25,17 @@ class UserCodeFailed(Exception):
     """The best so far, if the search had begun."""
 
     @classmethod
-    def by(cls, error: BaseException, where: str = "") -> "UserCodeFailed":
+    def by(cls, error: BaseException) -> "UserCodeFailed":
         report = traceback.TracebackException.from_exception(error)
         report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_OURS)]
-        failure = cls("".join([*report.format(), textwrap.shorten(where, 400)]).rstrip())
+        failure = cls("".join(report.format()).rstrip())
         failure.original = error
         return failure
+
+    def located(self, where: str) -> Self:
+        """With the point at which it happened."""
+        self.args = (f"{self}\n{textwrap.shorten(where, 400)}",)
+        return self
 
     @property
     def rescue(self) -> str:

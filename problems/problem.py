@@ -1,5 +1,6 @@
 """What every problem supplies."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 
 from problems.errors import InputError, unknown
 from problems.settings import NoSettings, parse_number
+from problems.usercode.calling import Outcome
 
 InstanceT = TypeVar("InstanceT")
 
@@ -43,6 +45,8 @@ class Problem(ABC, Generic[InstanceT]):
     """
     settings_type: ClassVar[type] = NoSettings
     generators: ClassVar[Mapping[str, Generator]] = {}
+    is_black_box: ClassVar[bool] = False
+    """Whether `check` is a call of the objective, which a budget of evaluations must count."""
 
     def load(self, source: str, settings: Any) -> InstanceT:
         """The instance in a file, or a generated one such as `uniform:1000`."""
@@ -84,6 +88,37 @@ class Problem(ABC, Generic[InstanceT]):
     def confirm(self, instance: InstanceT, solution: np.ndarray, cost: float) -> Verdict:
         """Check a solver's best. Of a black box, a second call would prove nothing."""
         return self.check(instance, solution)
+
+    def call(self, instance: InstanceT, solution: np.ndarray) -> Outcome:
+        """A black box's answer for a valid solution."""
+        cost = self.check(instance, solution).cost
+        return Outcome(math.nan if cost is None else cost)
+
+    def parameters(self, instance: InstanceT) -> Any:
+        """The `Parameters` that name a solution's entries, if they have names."""
+        return None
+
+    def maximizes(self) -> bool:
+        return False
+
+    def skips_failures(self) -> bool:
+        return False
+
+    def presented(self, instance: InstanceT, solution: np.ndarray) -> Any:
+        """As `Result.solution`."""
+        return solution
+
+    def as_array(self, instance: InstanceT, given: Any) -> np.ndarray:
+        """The inverse of `presented`, for whatever a user passes as a solution."""
+        if isinstance(given, Mapping) and (named := self.parameters(instance)):
+            return named.solution(given)
+        try:
+            array = np.asarray(given)
+            if array.dtype.kind in "biuf":
+                return array
+        except ValueError:
+            pass
+        raise InputError(f"a solution is an array of numbers, not {given!r:.60}")
 
     def assess(self, instance: InstanceT, solution: np.ndarray) -> dict[str, float]:
         """Further figures, which the search never sees. Asked once, when a run has ended."""

@@ -20,3 +20,10 @@ def capped(culprits: Collection[object], message: str = "{}") -> tuple[str, ...]
 def and_more(hidden: int) -> str:
     """Ends a solution that is cut short for the terminal."""
     return f"... and {hidden:,} more; --solution FILE writes all"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3)):
+        if seconds >= size:
+            return f"{float(f'{seconds / size:.2g}'):g} {unit}"
+    return f"{float(f'{seconds * 1e6:.2g}'):g} microseconds"

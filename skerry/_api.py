@@ -16,6 +16,9 @@ from jobs.config import DEFAULT_CHECKPOINT_SECONDS, DEFAULT_SEED, Config
 from jobs.result import Result
 from jobs.run.observer import Observer
 from jobs.run.own_code import keyed
+from problems.encodings.named import Choice as Choice
+from problems.encodings.named import Integer as Integer
+from problems.encodings.named import Real as Real
 from problems.errors import InputError, UserCodeFailed
 from problems.own.definition import Bits as Bits
 from problems.own.definition import Box as Box
@@ -53,10 +56,11 @@ def solve(
     seed: int = DEFAULT_SEED,
     time: float | None = None,
     work: int | None = None,
+    evaluations: int | None = None,
     target: float | None = None,
     deterministic: bool = False,
     checkpoint_every: float = DEFAULT_CHECKPOINT_SECONDS,
-    start: PathLike | None = None,
+    start: Any = None,
     out: PathLike | None = None,
     force: bool = False,
     comm: Any = None,
@@ -75,6 +79,9 @@ def solve(
     Every rank of `comm`, an mpi4py communicator, must make the call, and each gets the result.
     By default these are all the processes that were launched together.
 
+    `evaluations` is the most calls of the objective, over all workers and launches. `start` is a
+    file, a solution, a list of solutions, or the `evaluations` of an earlier result.
+
     With `simulate=N` it runs as on N cores of a virtual cluster, which the keywords after that one
     describe; `time` is then virtual.
 
@@ -82,6 +89,7 @@ def solve(
     your own function. An exception in your code is raised again, with the best so far as `result`.
     """
     settings, objects = _as_text(settings or {})
+    start = Path(start) if isinstance(start, str | os.PathLike) else start
     own = None if isinstance(problem, str) else problem
     config = Config(
         problem if isinstance(problem, str) else reference_to(problem),
@@ -92,6 +100,7 @@ def solve(
         seed=seed,
         time=time,
         work=work,
+        evaluations=evaluations,
         target=target,
         deterministic=deterministic,
         checkpoint_every=checkpoint_every,
@@ -105,7 +114,7 @@ def solve(
         call_spread=call_spread,
     )
     with _runner(comm, progress, time) as runner:
-        options: dict[str, Any] = {"start": _path(start), "objects": keyed(own, objects)}
+        options: dict[str, Any] = {"start": start, "objects": keyed(own, objects)}
         result = runner.solve(config, _path(out), force=force, **options)
     return _unless_stopped(result)
 
@@ -115,6 +124,7 @@ def resume(
     *,
     time: float | None = None,
     work: int | None = None,
+    evaluations: int | None = None,
     target: float | None = None,
     checkpoint_every: float | None = None,
     problem: str | Problem | None = None,
@@ -128,7 +138,13 @@ def resume(
     Your own `problem`, and as `code` your own methods and planner, must be given again. With
     `force`, they may have changed.
     """
-    changes = {"time": time, "work": work, "target": target, "checkpoint_every": checkpoint_every}
+    changes = {
+        "time": time,
+        "work": work,
+        "evaluations": evaluations,
+        "target": target,
+        "checkpoint_every": checkpoint_every,
+    }
     with _runner(comm, progress, time) as runner:
         result = runner.resume(Path(path), changes, keyed(problem, code), force)
     return _unless_stopped(result)

@@ -33,6 +33,7 @@ SOLVERS = {
     "anneal": Entry("solvers.tournament.anneal.solver:Anneal", ("ttp", "mttp")),
     "exact": Entry("solvers.lotsizing.exact:Exact", ("lotsizing",)),
     "relink": Entry("solvers.sat.solver:Relink", ("sat", "maxsat")),
+    "shared": Entry("solvers.general.shared.solver:Shared", (OWN, "bbob", "forest")),
     "islands": Entry("solvers.general.islands.solver:Islands"),
     "trading": Entry("solvers.general.trading.solver:Trading", paper_problem="lotsizing"),
     "portfolio": Entry("solvers.general.portfolio.solver:Portfolio", paper_problem="irp"),

@@ -37,6 +37,12 @@ class Budget:
     core_share: float = 1.0
     """The part of its rank's time that a worker gets."""
     deterministic: bool = False
+    evaluations: int | None = None
+    """Over all workers. Where there is such a budget, `work` is at most a worker's share of it."""
+    call_seconds: float | None = None
+    """What a simulated run charges for an evaluation."""
+    by_default: bool = False
+    """Whether the user has left the choice of the solver to us."""
 
     def for_choosing(self) -> "Budget":
         """A deterministic run chooses alike on all machines, so it is not shown the real one."""
@@ -52,6 +58,17 @@ class Budget:
         return f"{reason * self.deterministic}Ask for more memory, or start anew with {setting}"
 
 
+class Past(NamedTuple):
+    """What is known before a launch."""
+
+    starts: Sequence[np.ndarray]
+    """The user's solutions."""
+    calls: Sequence[tuple[np.ndarray, float]]
+    """Solutions with their cost, to be minimised; infinite where the call failed."""
+    work: Sequence[int]
+    """Of each worker."""
+
+
 class Solver(ABC):
     """One rank's part of a strategy: the data that its workers share, and how to make them."""
 
@@ -61,6 +78,9 @@ class Solver(ABC):
     settings_type: ClassVar[type]
     state_version: ClassVar[int] = 1
     """Raise it when the workers' state changes: older checkpoints then go on from solutions."""
+
+    pools_work: ClassVar[bool] = False
+    """Whether a helper hands out each call, and pays for none twice. It evaluates the starts."""
 
     round_work: int
     """A worker's slice in deterministic mode: some tens of milliseconds on this instance."""
@@ -105,6 +125,16 @@ class Solver(ABC):
     @abstractmethod
     def warm_up(cls, instance: Any, settings: Any) -> None:
         """Call, on a tiny input, every kernel that a run on this instance will call."""
+
+    def learn(self, past: Past) -> None:  # noqa: B027
+        """Called before the workers of a solver that `pools_work` are made."""
+
+    def successor(self) -> str | None:
+        """On the root, when the workers have finished: a solver that should go on from here."""
+        return None
+
+    def close(self) -> None:  # noqa: B027
+        """End any processes that it has started."""
 
     def lower_bound(self) -> float | None:
         """A cost that no solution is below, if the solver knows one."""

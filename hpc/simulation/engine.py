@@ -23,7 +23,7 @@ from hpc.scheduler import Scheduler
 from hpc.simulation.cluster import Cluster
 from hpc.simulation.network import Network, handling_seconds
 from hpc.simulation.timing import VirtualStopwatch, undisturbed_clock
-from hpc.worker import Message
+from hpc.worker import SUPERVISOR, Finished, Message
 
 _SECONDS_PER_PASS = 2e-5
 """What the real loop spends beside each turn, on polling MPI and on the tally."""
@@ -44,6 +44,9 @@ class _Core:
         self.rank, self.scheduler, self.now = rank, scheduler, now
         self.seconds = dict.fromkeys(ACTIVITIES, 0.0)
         self.wakes_at = math.inf
+        self.task: Finished | None = None
+        """Really done, but by this core's clock under way until `task_ends`."""
+        self.task_ends = math.inf
 
     def spend(self, activity: str, seconds: float) -> None:
         self.seconds[activity] += seconds
@@ -51,7 +54,9 @@ class _Core:
 
     def wait_until(self, moment: float, activity: str = "idle") -> None:
         if moment > self.now:
-            self.seconds[activity] += moment - self.now
+            in_task = max(0.0, min(moment, self.task_ends) - self.now) if self.task else 0.0
+            self.seconds["searching"] += in_task
+            self.seconds[activity] += moment - self.now - in_task
             self.now = moment
 
 
@@ -99,7 +104,7 @@ class Simulation:
                     if moment == self._cores[rank].wakes_at:
                         self._supervise(supervisor, moment)
                         self._advance(self._cores[rank], moment)
-                if reason := self._pause():
+                if reason := self._pause(supervisor):
                     return reason
 
     def records(self) -> Iterator[Record]:
@@ -117,6 +122,8 @@ class Simulation:
 
     def salvage(self, failure: Callable[[str], Exception]) -> bool:
         self._stop_at = -math.inf
+        for core in self._cores:
+            core.wakes_at = math.inf
         return any(core.scheduler.salvage(failure) for core in self._cores)
 
     def _advance(self, core: _Core, moment: float) -> None:
@@ -125,21 +132,37 @@ class Simulation:
         core.wait_until(moment)
         self._post(core, scheduler.take_outgoing())
         self._receive(core, self._network.take_arrived(core.rank, core.now))
-        work = scheduler.work
+        if core.task is not None and core.now >= core.task_ends:
+            finished, core.task, core.task_ends = core.task, None, math.inf
+            self._book(core, lambda: scheduler.finish_task(finished, core.now))
+            return
         # The time limit is each scheduler's own business: it may owe a first solution.
-        told_to_stop = core.now >= self._stop_at != self._plan.seconds
-        if not told_to_stop and (seconds := scheduler.take_turn(core.now)) is not None:
-            core.spend("searching", seconds)
-            core.spend("communicating", _SECONDS_PER_PASS)
-            self._work += scheduler.work - work
-            self._best_cost = min(self._best_cost, scheduler.best_cost)
-            self._wake(core, core.now)
-        elif must_stop(self._plan, tally := scheduler.tally(core.now)):
+        scheduler.halted = core.now >= self._stop_at != self._plan.seconds
+        if self._book(core, lambda: scheduler.take_turn(core.now)):
+            return
+        self._wake(core, core.task_ends)
+        if must_stop(self._plan, tally := scheduler.tally(core.now)):
             if tally.signalled or tally.failed:  # Whoever watches the simulation is real.
                 self._stop_at = -math.inf
             self._stop_at = min(self._stop_at, core.now + self._cluster.reduction_seconds)
         else:
             self._await_arrival(core)
+
+    def _book(self, core: _Core, take_turn: Callable[[], float | None]) -> bool:
+        """Returns whether there was a turn."""
+        scheduler, work = core.scheduler, core.scheduler.work
+        if (seconds := take_turn()) is None:
+            return False
+        core.spend("searching", seconds)
+        core.spend("communicating", _SECONDS_PER_PASS)
+        core.task_ends += seconds  # A helper has taken the core from the task.
+        if scheduler.has_task and core.task is None:
+            core.task = scheduler.perform_task()
+            core.task_ends = core.now + core.task.seconds
+        self._work += scheduler.work - work
+        self._best_cost = min(self._best_cost, scheduler.best_cost)
+        self._wake(core, core.now)
+        return True
 
     def _await_arrival(self, core: _Core) -> None:
         if (
@@ -155,8 +178,9 @@ class Simulation:
     def _post(self, core: _Core, messages: list[Message]) -> None:
         for message in messages:
             target = self._cores[self._rank_of(message.receiver)]
-            if target is core:
-                core.scheduler.deliver([message])
+            # Reports are for the real run, which must have them all when it ends.
+            if target is core or message.receiver == SUPERVISOR:
+                target.scheduler.deliver([message])
             else:
                 core.spend("communicating", handling_seconds(message))
                 self._network.send(core.rank, target.rank, message, core.now)
@@ -166,12 +190,13 @@ class Simulation:
         core.spend("communicating", sum(map(handling_seconds, messages)))
         core.scheduler.deliver(messages)
 
-    def _pause(self) -> str | None:
+    def _pause(self, supervisor: Supervisor) -> str | None:
         """No core can move. All wait for the slowest, and then stop or begin the next round."""
         self._barrier(self.now)
         round_ended = self._plan.deterministic and not self._tally().able
         if round_ended:
             self._end_round()
+        self._cores[0].scheduler.attend(supervisor.attend)
         tally = self._tally()
         if tally.broken:
             raise next(c.scheduler.error for c in self._cores if c.scheduler.broken)  # type: ignore[misc]
@@ -208,6 +233,7 @@ class Simulation:
         if self._next_checkpoint <= moment < self._stop_at:
             self._charge_checkpoint(supervisor)
         if time.monotonic() >= self._next_look:
+            self._cores[0].scheduler.attend(supervisor.attend)
             supervisor.progress(moment, self._work, self._best_cost)
             if error := self._host.lack_of_memory():
                 self._cores[0].scheduler.error, self._stop_at = error, -math.inf
@@ -226,6 +252,7 @@ class Simulation:
     def _write_checkpoint(self, supervisor: Supervisor) -> None:
         for core in self._cores:  # A checkpoint must hold the messages of the latest turns.
             self._post(core, core.scheduler.take_outgoing())
+        self._cores[0].scheduler.attend(supervisor.attend)
         with undisturbed_clock() as now:
             started = now()
             supervisor.checkpoint(self)

@@ -18,6 +18,7 @@ from problems.wording import counted
 _ENDINGS = {
     "time": "at the time limit",
     "work": "at the work limit",
+    "evaluations": "at the limit of evaluations",
     "target": "at the target",
     "finished": "by the solver itself",
     "signal": "by a signal",
@@ -31,11 +32,13 @@ def run_report(path: Path) -> Report:
 
 
 def report_of(job: Job, result: Result) -> Report:
-    config = job.config
+    config, solution = job.config, result.solution
+    if solution is not None:
+        solution = job.problem.as_array(job.instance, solution)
     sections = {
         "Summary": _summary(job, result),
         "Convergence": convergence(result),
-        "Solution": solution_parts(config.problem, job.instance, result.solution),
+        "Solution": solution_parts(config.problem, job.instance, solution),
         "Strategy": strategy_parts(result),
         "Time": timing(result),
         "Settings": _settings(result),

@@ -19,6 +19,7 @@ from jobs.resultfile.stale import afresh
 from jobs.resultfile.tree import read_array, read_attributes, read_tree, write_tree
 from problems.errors import InputError
 from problems.registry import find_problem
+from problems.usercode.loading import is_code
 
 T = TypeVar("T")
 
@@ -83,8 +84,14 @@ def write_job(file: h5py.File, job: Job) -> None:
         "config": dataclasses.asdict(job.config),
         "instance": instance,
     }
-    start = {"solution": job.start, "cost": job.start_cost}
-    write_tree(file, tree | ({} if job.start is None else {"start": start}))
+    start: dict[str, Any] = (
+        {} if job.start is None else {"solution": job.start, "cost": job.start_cost}
+    )
+    if job.starts:
+        start["solutions"] = {str(place): each for place, each in enumerate(job.starts)}
+    if job.known is not None:
+        start["evaluations"] = job.known
+    write_tree(file, tree | ({"start": start} if start else {}))
 
 
 def read_config(file: h5py.File) -> Config:
@@ -94,17 +101,16 @@ def read_config(file: h5py.File) -> Config:
 def read_job(file: h5py.File) -> Job:
     config = read_config(file)
     instance = find_problem(config.problem).instance_type(**read_tree(file["instance"]))
-    if "start" not in file:
-        return Job(config, instance)
-    start = read_tree(file["start"])
-    return Job(config, instance, start["solution"], start["cost"])
+    start = read_tree(file["start"]) if "start" in file else {}
+    first, others = (start.get("solution"), start.get("cost", math.inf)), start.get("solutions", {})
+    return Job(config, instance, *first, _numbered(others), start.get("evaluations"))
 
 
-def write_result(file: h5py.File, result: Result) -> None:
+def write_result(file: h5py.File, job: Job, result: Result) -> None:
     summary = ("stop_reason", "lower_bound", "scores", "work", "unit", "seconds")
     best: dict[str, Any] = {"cost": result.cost, "feasible": result.feasible}
     if result.solution is not None:
-        best["solution"] = result.solution
+        best["solution"] = job.problem.as_array(job.instance, result.solution)
     tree = {
         "summary": {name: getattr(result, name) for name in summary},
         "best": best,
@@ -113,18 +119,31 @@ def write_result(file: h5py.File, result: Result) -> None:
         "events": result.events,
         "workers": result.by_worker,
         "ranks": result.by_rank,
+        "evaluations": result.evaluations,
     }
     write_tree(file, tree)
+    file["evaluations"].attrs["dropped"] = result.dropped_evaluations
     for name, count in result.dropped_events.items():
         file["events"][name].attrs["dropped"] = count
 
 
 def read_result(file: h5py.File, path: Path) -> Result:
-    best = read_tree(file["best"])
+    best, config = read_tree(file["best"]), read_config(file)
+    solution = best["solution"] if best["feasible"] else None
+    if solution is not None and is_code(config.problem):
+        job = read_job(file)
+        solution = job.problem.presented(job.instance, solution)
+    calls: dict[str, Any] = {}
+    if file.attrs["format_version"] >= 2:
+        table = file["evaluations"]
+        calls = {
+            "evaluations": read_array(table),
+            "dropped_evaluations": int(table.attrs["dropped"]),
+        }
     return Result(
         cost=best["cost"],
-        solution=best["solution"] if best["feasible"] else None,
-        config=dataclasses.asdict(read_config(file)),
+        solution=solution,
+        config=dataclasses.asdict(config),
         launches=_numbered(read_tree(file["provenance"])),
         trace=read_array(file["trace"]),
         events=read_tree(file["events"]),
@@ -132,6 +151,7 @@ def read_result(file: h5py.File, path: Path) -> Result:
         by_worker=read_array(file["workers"]),
         by_rank=read_array(file["ranks"]),
         path=path,
+        **calls,
         **read_tree(file["summary"]),
     )
 

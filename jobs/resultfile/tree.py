@@ -113,7 +113,8 @@ def _with_text_as(array: np.ndarray, kind: str, convert: Any) -> np.ndarray:
     if all(array.dtype[name].kind != kind for name in names):
         return array
     columns = [_with_text_as(array[name], kind, convert) for name in names]
-    return np.rec.fromarrays(columns, names=names).view(np.ndarray)  # type: ignore[call-overload]
+    layout = [(name, each.dtype, each.shape[1:]) for name, each in zip(names, columns, strict=True)]
+    return np.rec.fromarrays(columns, dtype=layout, shape=array.shape).view(np.ndarray)
 
 
 def _plain(value: Any) -> Any:

@@ -18,7 +18,7 @@ from jobs.job import Job
 from jobs.result import timed_seconds
 from jobs.run.observer import Observer
 from jobs.run.real_memory import lack_of_memory
-from solvers.solver import Solver
+from solvers.solver import Past, Solver
 
 
 def prepare(
@@ -28,6 +28,7 @@ def prepare(
     observer: Observer,
     clock: Clock,
     nodes: Sequence[Node],
+    past: Past,
 ) -> tuple[Solver, list[WorkerContext]]:
     """Workers go on from their `records`, where they have any. A signal raises SetUpStopped."""
     if job.workers < (ranks := job.config.simulate or transport.size):
@@ -39,9 +40,11 @@ def prepare(
     _expect_end(job, transport, clock)  # Compiling does not count against the limit.
     with clock.booking("setup"):
         if cluster := job.config.cluster:
-            solver, contexts = _set_up_simulated(job, cluster, records, transport, clock, nodes)
+            solver, contexts = _set_up_simulated(
+                job, cluster, records, transport, clock, nodes, past
+            )
         else:
-            solver = on_all(transport, job.new_solver)
+            solver = on_all(transport, lambda: job.new_solver(past))
             for shared in solver.shared:
                 compute_shared(transport, shared)
             contexts = on_all(transport, lambda: list(_contexts(job, solver, records, transport)))
@@ -77,6 +80,7 @@ def _set_up_simulated(
     transport: Transport,
     clock: Clock,
     nodes: Sequence[Node],
+    past: Past,
 ) -> tuple[Solver, list[WorkerContext]]:
     """All is done once, and booked as the slowest core would take for its share."""
 
@@ -88,7 +92,7 @@ def _set_up_simulated(
                 raise error
         return contexts
 
-    solver = on_all(transport, job.new_solver)
+    solver = on_all(transport, lambda: job.new_solver(past))
     clock.book("setup", cluster.core_spread)
     for shared in solver.shared:
         if error := lack_of_memory(nodes, math.prod(shared.shape) * shared.dtype.itemsize):
@@ -107,6 +111,7 @@ def _contexts(
     for index in range(job.workers + solver.helpers):
         if rank_of(index, job.workers, transport.size) == transport.rank:
             record = records.get(index) or job.first_record(index)
-            start = record.solution if record.state is None else job.start
+            uses_own_start = record.state is not None or record.solution is job.start
+            start = job.start_of(index) if uses_own_start else record.solution
             worker = solver.worker(index, stream(job.config.seed, index), start)
             yield WorkerContext(worker, record, capacity_for(job.workers))

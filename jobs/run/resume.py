@@ -13,7 +13,8 @@ from jobs.run.observer import Observer
 from problems.errors import InputError
 from problems.settings import parse_settings, refuse_unknown_keys
 
-CHANGEABLE = ("time", "work", "target", "checkpoint_every")
+_BUDGETS = ("time", "work", "evaluations")
+CHANGEABLE = (*_BUDGETS, "target", "checkpoint_every")
 
 
 def extended(earlier: Result, changes: dict[str, Any], observer: Observer) -> Config | None:
@@ -24,15 +25,16 @@ def extended(earlier: Result, changes: dict[str, Any], observer: Observer) -> Co
     if earlier.stop_reason in UNFINISHED:
         return config
     job = Job(config, instance=None)
-    larger = any(changes.get(n, 0) > (earlier.config[n] or math.inf) for n in ("time", "work"))
+    larger = any(changes.get(n, 0) > (earlier.config[n] or math.inf) for n in _BUDGETS)
     shares_out_limit = not job.solver_type.ends_by_itself(job.solver_settings)
     if earlier.stop_reason == "finished" and not (larger and shares_out_limit):
         observer.note("the solver has finished: there is nothing to resume")
         return None
     reached = _reached_limits(earlier, config)
     # Whoever raises one limit does not mean to be stopped at once by the one that ended the run.
-    raised = {"time", "work"} & changes.keys() and not reached & changes.keys()
-    if raised and not (config.deterministic and "work" in reached):
+    raised = changes.keys() & _BUDGETS and not reached & changes.keys()
+    counts = {name for name in ("work", "evaluations") if getattr(config, name)}
+    if raised and (counts - reached or not config.deterministic):
         for name in sorted(reached):
             observer.note(f"the old --{name} is reached, and no longer applies")
         return dataclasses.replace(config, **dict.fromkeys(reached))  # type: ignore[arg-type]
@@ -40,10 +42,19 @@ def extended(earlier: Result, changes: dict[str, Any], observer: Observer) -> Co
         name = min(reached)
         observer.note(
             f"the run has already reached its --{name} of {getattr(config, name):.12g}. "
-            "To extend it, give --time or --work as a new, larger total"
+            f"To extend it, give --time or --{'evaluations' if config.evaluations else 'work'} "
+            "as a new, larger total"
         )
         return None
     return config
+
+
+def calls_made(result: Result) -> int:
+    """A problem that is no black box has no table, and a run of format 1 neither."""
+    spent = len(result.evaluations) + result.dropped_evaluations or result.work
+    return (
+        max(spent, result.config["evaluations"]) if result.stop_reason == "evaluations" else spent
+    )
 
 
 def _reached_limits(earlier: Result, config: Config) -> set[str]:
@@ -52,10 +63,13 @@ def _reached_limits(earlier: Result, config: Config) -> set[str]:
     if earlier.stop_reason == "time":  # The rank that called time may have been a little ahead.
         seconds = max(seconds, earlier.config["time"])
     work = earlier.config["work"] if earlier.stop_reason == "work" else searchers["work"].min()
+    sign = -1 if config.maximize else 1
+    best = (sign * earlier.by_worker["cost"]).min()
     reached = {
         "time": config.time is not None and seconds >= config.time,
         "work": config.work is not None and work >= config.work,
-        "target": config.target is not None and earlier.by_worker["cost"].min() <= config.target,
+        "evaluations": config.evaluations is not None and calls_made(earlier) >= config.evaluations,
+        "target": config.target is not None and best <= sign * config.target,
     }
     return {name for name, is_reached in reached.items() if is_reached}
 

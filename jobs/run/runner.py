@@ -11,8 +11,6 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from hpc.children import launcher_hidden
 from hpc.clock import Clock
 from hpc.context import Record
@@ -23,8 +21,11 @@ from hpc.spmd import SetUpStopped, on_each, on_root, share_error
 from hpc.threads import one_thread_meanwhile
 from hpc.transport import Transport
 from jobs.config import Config
+from jobs.evaluations import Row
 from jobs.job import Job
-from jobs.result import Result
+from jobs.result import Result, timed_seconds
+from jobs.run.call_log import CallLog
+from jobs.run.hand_over import handed_over, records_after
 from jobs.run.observer import Observer
 from jobs.run.own_code import (
     Wanted,
@@ -36,15 +37,24 @@ from jobs.run.own_code import (
     say_who_ends_it,
 )
 from jobs.run.prepare import prepare
-from jobs.run.resume import CHANGEABLE, extended, refuse_changed_instance, refuse_other_run
+from jobs.run.probe import Probe
+from jobs.run.resume import (
+    CHANGEABLE,
+    calls_made,
+    extended,
+    refuse_changed_instance,
+    refuse_other_run,
+)
 from jobs.run.sameness import changed_cost, refuse_other_objectives, refuse_other_statements
 from jobs.run.save import Saver
 from jobs.run.search import search
 from jobs.run.specify import budget_of, machine_of, new_job, settled
+from jobs.run.starts import known_calls
 from jobs.run.tables import restore_logs
-from problems.errors import InputError, UserCodeFailed
+from problems.errors import InputError
 from problems.usercode.loading import PROBLEM, Code, is_code, naming
 from solvers.registry import choose_solver, find_solver
+from solvers.solver import Past
 
 if TYPE_CHECKING:
     from jobs.resultfile.output import Output
@@ -74,6 +84,7 @@ class Runner(contextlib.ExitStack):
         self._clock = Clock(PHASES, started)
         self._output: Output | None = None
         self._code: dict[str, Code] = {}
+        self._given_workers: int | None = None
         self._nodes = nodes_of(transport, sharers)
 
     def solve(
@@ -83,7 +94,7 @@ class Runner(contextlib.ExitStack):
         *,
         folder: Path | None = None,
         force: bool = False,
-        start: Path | None = None,
+        start: Any = None,
         objects: Wanted | None = None,
         save_first: bool = True,
     ) -> Result:
@@ -97,11 +108,11 @@ class Runner(contextlib.ExitStack):
         wanted = on_root(transport, lambda: references_in(config)) | (objects or {})
         config = _with_hashes(config, self._load_code(solver, wanted, config))
         self.job = on_root(transport, lambda: self._new_job(config, start, out, folder, force))
-        self._compare_objectives()
-        saver = Saver(self.job, transport, self._observer, self._clock, self._output)
+        self._given_workers = config.workers
+        saver = self._new_saver(CallLog(self.job))
         if save_first:
             on_root(transport, saver.save_unsearched)
-        return self._launch({}, saver)
+        return self._launch({}, saver, None)
 
     def resume(
         self, path: Path, changes: dict[str, Any], wanted: Wanted | None = None, force: bool = False
@@ -115,16 +126,16 @@ class Runner(contextlib.ExitStack):
         code = self._load_code(stored.solver or "", wanted or {}, stored)
         on_root(transport, lambda: refuse_other_code(path, stored, code, force))
         self.job, earlier, config = on_root(transport, lambda: self._reopen(path, changes))
+        if config is not None:
+            self.job = dataclasses.replace(self.job, config=_with_hashes(config, code))
         on_root(transport, lambda: self._refuse_changed_objective(path, earlier, force))
         if config is None:
             return earlier
-        self._compare_objectives()
-        self.job = dataclasses.replace(self.job, config=_with_hashes(config, code))
         records = self._deal_records(path, earlier)
         self._clock.carry_over(earlier.seconds)
-        saver = Saver(self.job, transport, self._observer, self._clock, self._output, earlier)
+        saver = self._new_saver(CallLog(self.job, earlier), earlier)
         on_root(transport, saver.save_unsearched)
-        return self._launch(records, saver)
+        return self._launch(records, saver, earlier)
 
     def resume_same(self, config: Config, path: Path) -> Result:
         """Resume with the limits of `config`, provided that the file holds that very run."""
@@ -132,14 +143,48 @@ class Runner(contextlib.ExitStack):
         changes = {name: getattr(config, name) for name in CHANGEABLE}
         return self.resume(path, changes, dict(references_in(config)))
 
-    def _launch(self, records: dict[int, Record], saver: Saver) -> Result:
+    def _new_saver(self, calls: CallLog, earlier: Result | None = None) -> Saver:
+        """First the ranks compare their objectives, and the root notes all calls made so far."""
+        job, transport, made = self.job, self._transport, self._probe.calls
+        if PROBLEM in self._code and transport.size > 1:
+            left = (job.config.evaluations or math.inf) - transport.broadcast(
+                calls.total + len(made)
+            )
+            refuse_other_objectives(
+                transport, job, self._probe, self._code[PROBLEM].value.objective, left
+            )
+        for call in transport.collect(made):
+            # These depend on the ranks and the stops, so a deterministic run omits them if it may.
+            if job.config.evaluations or not job.config.deterministic:
+                calls.add(Row(call, timed_seconds(self._clock.seconds), -1, 0))
+        made.clear()
+        return Saver(job, transport, self._observer, self._clock, self._output, calls, earlier)
+
+    def _launch(self, records: dict[int, Record], saver: Saver, earlier: Result | None) -> Result:
         job, transport, observer, clock = self.job, self._transport, self._observer, self._clock
+        past, saver.outside_calls = on_root(transport, lambda: _past(job, saver.calls, earlier))
         with self._folder.theirs():
             try:
-                solver, contexts = prepare(job, records, transport, observer, clock, self._nodes)
+                solver, contexts = prepare(
+                    job, records, transport, observer, clock, self._nodes, past
+                )
             except SetUpStopped:
                 return saver.finish(None, "signal")
-            return search(job, solver, contexts, transport, saver, observer, clock, self._nodes)
+            result, successor = search(
+                job, solver, contexts, transport, saver, observer, clock, self._nodes, past
+            )
+        return result if successor is None else self._hand_over(successor, result, saver)
+
+    def _hand_over(self, solver: str, result: Result, saver: Saver) -> Result:
+        """Another solver goes on, with the best solution and what has been spent."""
+        transport, workers = self._transport, self._given_workers
+        self.job = on_root(
+            transport,
+            lambda: handed_over(self.job, solver, result, workers, transport.size, self._nodes),
+        )
+        saver.calls.job = self.job
+        records = records_after(self.job, result)
+        return self._launch(records, self._new_saver(saver.calls).following(saver), result)
 
     def _load_code(self, solver: str, wanted: Wanted, config: Config) -> dict[str, Code]:
         """Import on all ranks at once, and before the time limit begins to count."""
@@ -159,31 +204,21 @@ class Runner(contextlib.ExitStack):
 
         on_each(self._transport, load)
         self._folder = WorkingFolder(self._code)
+        self._probe = Probe(self._folder)
         refuse_other_statements(self._transport, config, self._code)
         self._clock.book("compile")
         if config.simulate:
             self._clock.follow(time.process_time)  # A busy machine must not slow the set-up.
         return self._code
 
-    def _call(self, x: np.ndarray) -> float:
-        try:
-            with self._folder.theirs():
-                cost = self.job.problem.check(self.job.instance, x).cost
-        except UserCodeFailed as failure:  # A run within the objective may have been refused.
-            raise (
-                failure.original if isinstance(failure.original, InputError) else failure
-            ) from None
-        return math.inf if cost is None else cost
-
-    def _compare_objectives(self) -> None:
-        if PROBLEM in self._code:
-            transport = self._transport
-            refuse_other_objectives(transport, self.job.instance, self._call, transport.rank)
-
     def _refuse_changed_objective(self, path: Path, earlier: Result, force: bool) -> None:
-        if PROBLEM not in self._code:
+        config = self.job.config
+        # The calls that were under way at the checkpoint have the first claim on the budget.
+        spare = (config.evaluations or math.inf) - calls_made(earlier) - self.job.workers
+        if PROBLEM not in self._code or spare < 4 or (config.deterministic and config.evaluations):
             return
-        if (now := changed_cost(earlier, self._call, patient=not force)) is None:
+        most_calls = 1 if force else 4 if config.evaluations else math.inf
+        if (now := changed_cost(self.job, earlier, self._probe, most_calls)) is None:
             return
         change = f"the best point in {path} cost {earlier.cost:.10g}, and now costs {now:.10g}"
         if not force:
@@ -194,16 +229,18 @@ class Runner(contextlib.ExitStack):
         self._observer.warn(f"{change}; the stored costs are kept")
 
     def _new_job(
-        self, config: Config, start: Path | None, out: Path | None, folder: Path | None, force: bool
+        self, config: Config, start: Any, out: Path | None, folder: Path | None, force: bool
     ) -> Job:
         from jobs.resultfile.output import claim, claim_new
 
         if out is not None:
             for source in (start, Path(config.instance)):
-                if source is not None and os.path.realpath(source) == os.path.realpath(out):
+                if isinstance(source, Path) and os.path.realpath(source) == os.path.realpath(out):
                     raise InputError(f"the result would overwrite {source}")
             self._hold(claim(out, force))
-        job = new_job(config, start, self._transport.size, self._nodes, self._observer)
+        job = new_job(
+            config, start, self._transport.size, self._nodes, self._observer, None, self._probe
+        )
         if out is None and folder is not None:
             self._hold(claim_new(folder, job.config))
         return job
@@ -221,6 +258,8 @@ class Runner(contextlib.ExitStack):
             job, earlier = layout.read_job(file), layout.read_result(file, path)
         if is_code(job.config.problem) and not job.instance.same_space(job.problem.load("", None)):
             raise InputError(f"the problem's space is not that of the run in {path}")
+        if job.problem.maximizes() != job.config.maximize:
+            raise InputError(f"the run in {path} has maximize={job.config.maximize}")
         if config := extended(earlier, changes, self._observer):
             # What is resolved stays so, but these nodes may be too small for it.
             budget = budget_of(config, *machine_of(config, self._transport.size, self._nodes))
@@ -263,6 +302,17 @@ class Runner(contextlib.ExitStack):
                 "its workers go on from their stored solutions"
             )
         return indices, outdated
+
+
+def _past(job: Job, calls: CallLog, earlier: Result | None) -> tuple[Past, int]:
+    """And how many calls of the objective are no part of the workers' work."""
+    work = [0] * job.workers
+    for row in () if earlier is None else earlier.by_worker[~earlier.by_worker["helper"]]:
+        work[row["worker"]] = int(row["work"])
+    known = []
+    if job.solver_type.pools_work:
+        known = known_calls(job, job.known) + known_calls(job, calls.table())
+    return Past(job.starts, known, work), max(0, calls.total - sum(work))
 
 
 def _with_hashes(config: Config, code: dict[str, Code]) -> Config:

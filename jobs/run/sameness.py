@@ -8,7 +8,7 @@ import hashlib
 import math
 import socket
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +17,14 @@ import numpy as np
 from hpc.spmd import on_each, share_error
 from hpc.transport import Transport
 from jobs.config import Config
+from jobs.job import Job
 from jobs.result import Result
+from jobs.run.probe import Probe
 from problems.errors import InputError
 from problems.own.instance import Instance
 from problems.usercode.fingerprint import fingerprint
 from problems.usercode.loading import Code
 from problems.usercode.source import text_of
-
-Call = Callable[[np.ndarray], float]
 
 ALONE = "For a separate run on each rank, pass comm=MPI.COMM_SELF, or set SKERRY_NO_MPI=1"
 _SECONDS = 0.2
@@ -62,25 +62,31 @@ def refuse_other_statements(transport: Transport, config: Config, code: Mapping[
 
 
 def refuse_other_objectives(
-    transport: Transport, instance: Instance, call: Call, mark: Any, points: int = _MOST_POINTS
+    transport: Transport, job: Job, probe: Probe, objective: Any, calls_left: float
 ) -> None:
-    """Collective. Of the ranks with an equal `mark`, only the first makes any call."""
-    places = transport.all_gather((socket.gethostname(), mark))
-    marks = [each for _, each in places]
-    callers = sorted({each: rank for rank, each in reversed(list(enumerate(marks)))}.values())
-    if len(callers) == 1:
+    """Collective. Where calls are dear, ranks that cannot be seen to differ make only one."""
+    host, config = socket.gethostname(), job.config
+    mark: Any = transport.rank
+    if config.deterministic and config.evaluations:  # The ranks must not change what is left.
+        mark = fingerprint(objective)
+    elif job.solver_type.pools_work:
+        mark = (host, fingerprint(objective))
+    places = transport.all_gather((host, mark))
+    callers = sorted({each: rank for rank, (_, each) in reversed([*enumerate(places)])}.values())
+    most_rounds = calls_left / (2 * len(callers))
+    if len(callers) == 1 or most_rounds < 2:
         return
     started, rng = time.perf_counter(), np.random.default_rng(0)
 
     def values_at(x: np.ndarray) -> list[float]:
-        own = on_each(transport, lambda: call(x) if transport.rank in callers else None)
+        own = on_each(transport, lambda: probe(job, x) if transport.rank in callers else None)
         return [value for value in transport.all_gather(own) if value is not None]
 
     def has_time() -> bool:
         return transport.broadcast(time.perf_counter() - started < _SECONDS)
 
-    for _ in range(points):
-        x = _random_point(instance, rng)
+    for _ in range(1 if config.evaluations else _MOST_POINTS):
+        x = _random_point(job.instance, rng)
         rounds = [values_at(x)]
         while not all(_close(value, rounds[0][0]) for value in rounds[0]):
             rounds.append(values_at(x))
@@ -89,7 +95,7 @@ def refuse_other_objectives(
             apart = [n for n, values in enumerate(by_rank) if _gap(by_rank[0], values) > noise]
             if not apart:
                 break
-            if len(rounds) >= (_MOST_REPEATS if has_time() else _FEWEST_REPEATS):
+            if len(rounds) + 1 > min(most_rounds, _MOST_REPEATS if has_time() else _FEWEST_REPEATS):
                 rank = callers[apart[0]]
                 _refuse(
                     transport,
@@ -101,20 +107,20 @@ def refuse_other_objectives(
             return
 
 
-def changed_cost(earlier: Result, call: Call, patient: bool) -> float | None:
-    """What the stored best costs now, if not what it did. A `patient` check allows for noise."""
+def changed_cost(job: Job, earlier: Result, probe: Probe, most_calls: float) -> float | None:
+    """What the stored best costs now, if not what it did, and if noise does not explain that."""
     if earlier.cost is None or earlier.solution is None:
         return None
     stored, started = earlier.cost, time.perf_counter()
     # Near an optimum of 0, rounding alone may change all digits from one CPU to another.
     negligible = 1e-12 * abs(earlier.trace["cost"][0]) if len(earlier.trace) else 0.0
     values: list[float] = []
-    while len(values) < (_MOST_REPEATS if time.perf_counter() - started < _SECONDS else 4):
-        values.append(call(earlier.solution))
+    while len(values) < min(
+        most_calls, _MOST_REPEATS if time.perf_counter() - started < _SECONDS else 4
+    ):
+        values.append(probe(job, job.problem.as_array(job.instance, earlier.solution)))
         if _close(values[-1], stored) or abs(values[-1] - stored) <= negligible:
             return None
-        if not patient:
-            break
         if len(values) > 1 and _gap([stored], values) <= _SPREADS * _range(values):
             return None
     return values[0]

@@ -6,7 +6,7 @@ import math
 import socket
 import time
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hpc.clock import Clock
 from hpc.context import Record
@@ -16,6 +16,7 @@ from hpc.spmd import on_root
 from hpc.transport import Transport
 from jobs.job import Job
 from jobs.result import Result
+from jobs.run.call_log import CallLog
 from jobs.run.observer import Observer
 from jobs.run.provenance import provenance
 from jobs.run.tables import Tables
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from jobs.resultfile.output import Output
 
 _RETRY_SECONDS = 15.0
+_CALLS_EVERY, _CALLS_SHARE = 1.0, 0.05
+"""Slow calls are saved each so many seconds, or more rarely if that would take over this share."""
 
 
 class Saver:
@@ -40,6 +43,7 @@ class Saver:
         observer: Observer,
         clock: Clock,
         output: "Output | None",
+        calls: CallLog,
         earlier: Result | None = None,
     ) -> None:
         self._job = job
@@ -48,9 +52,15 @@ class Saver:
         self._clock = clock
         self._output = output
         self._earlier = earlier
+        self.calls = calls
+        self.outside_calls = 0
+        """Calls of the objective that are no part of the workers' work."""
+        self._latest = earlier
+        self._calls_due = 0.0
         self._due = math.inf
         self._lower_bound: float | None = None
         self._write_error: str | None = None
+        self._launches: list[dict[str, Any]] = []
         if hosts := list(transport.collect([socket.gethostname()])):
             self._launches = [*(earlier.launches if earlier else [])]
             self._launches.append(provenance(transport.library, hosts))
@@ -59,6 +69,11 @@ class Saver:
     def checkpoint_every(self) -> float:
         """Infinite if this rank writes none."""
         return math.inf if self._output is None else self._job.config.checkpoint_every or math.inf
+
+    def following(self, other: "Saver") -> "Saver":
+        """For a solver that takes over within a launch. Its first save replaces the checkpoint."""
+        self._earlier, self._launches = other._earlier, other._launches
+        return self
 
     def save_unsearched(self) -> None:
         """On the root: from here on, a kill leaves a file that resumes with these limits."""
@@ -74,7 +89,17 @@ class Saver:
         self._schedule()
 
     def progress(self, seconds: float, work: int, best_cost: float) -> None:
-        self._observer.progress(seconds, work, best_cost)
+        shown = self._job.sign * best_cost if best_cost < math.inf else best_cost
+        self._observer.progress(seconds, work, shown)
+
+    def attend(self, reports: list[dict[str, Any]]) -> Exception | None:
+        for report in reports:
+            self.calls.take_report(report)
+            if "note" in report:
+                self._observer.note(report["note"])
+        if self.calls.slow_and_unsaved and time.monotonic() >= self._calls_due:
+            self._save_calls()
+        return self.calls.hopeless() if reports else None
 
     def checkpoint_due(self) -> bool:
         return time.monotonic() >= self._due
@@ -101,6 +126,15 @@ class Saver:
         if self._output is not None:
             self._output.close()
 
+    def _save_calls(self) -> None:
+        """Beside the latest checkpoint, and so without a pause of the other ranks."""
+        started = time.monotonic()
+        if self.checkpoint_every < math.inf:
+            self._clock.book("search")
+            self._unsearched("running")
+        took = time.monotonic() - started
+        self._calls_due = started + max(_CALLS_EVERY, took / _CALLS_SHARE)
+
     def _save(self, records: Iterable[Record], rank_rows: list[Row], stop_reason: str) -> Result:
         """On the root: check the best solution, and write the file if that can be done."""
         tables = Tables(self._job)
@@ -109,7 +143,11 @@ class Saver:
         def result() -> Result:
             collections.deque(records, maxlen=0)  # The ranks wait to send, whatever the disk does.
             seconds = dict(self._clock.seconds)
-            return tables.result(stop_reason, seconds, self._launches, rank_rows, self._lower_bound)
+            found = tables.result(
+                stop_reason, seconds, self._launches, rank_rows, self._lower_bound
+            )
+            self.calls.count(self.outside_calls + found.work)
+            return self.calls.added_to(found)
 
         def add_checkpoint(file: "h5py.File") -> None:
             from jobs.resultfile import layout
@@ -131,11 +169,11 @@ class Saver:
             with self._output.replaced() as file:
                 layout.write_job(file, self._job)
                 add_checkpoint(file)
-                layout.write_result(file, saved := result())
+                layout.write_result(file, self._job, saved := result())
         except OSError as error:
             self._write_error = cannot_write(self._output.path, error)
             return dataclasses.replace(result(), path=None)
-        self._write_error = None
+        self._write_error, self._latest = None, saved
         return dataclasses.replace(saved, path=self._output.path)
 
     def _save_from(self, engine: Ranks, stop_reason: str) -> Result | None:
@@ -150,13 +188,18 @@ class Saver:
         return self._save(records, rank_rows, stop_reason)
 
     def _unsearched(self, stop_reason: str) -> Result:
-        if self._earlier is None or self._output is None:
+        if self._latest is None or self._output is None:
             return self._save([self._job.first_record(0)], [], stop_reason)
         from jobs.resultfile import layout
 
-        # The earlier checkpoint is still the latest; only the limits are new.
+        # The checkpoint in the file is still the latest; only the limits and some calls are new.
         config, path = dataclasses.asdict(self._job.config), self._output.target
-        result = dataclasses.replace(self._earlier, stop_reason=stop_reason, config=config)
+        news: dict[str, Any] = {"config": config}
+        if self._due < math.inf:  # The search has begun.
+            news |= {"seconds": dict(self._clock.seconds), "launches": self._launches}
+        result = self.calls.added_to(
+            dataclasses.replace(self._latest, stop_reason=stop_reason, **news)
+        )
         return self._write(lambda file: layout.copy_checkpoint(path, file), lambda: result)
 
     def _with_warning(self, result: Result | None) -> Result:

@@ -1,6 +1,7 @@
 """Step 3 of a run: the engine drives the workers until a limit is reached."""
 
 import contextlib
+import dataclasses
 import math
 import sys
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from hpc.fatal import last_words
 from hpc.memory import Node
 from hpc.plan import Plan
 from hpc.simulation.engine import Host, Simulation
-from hpc.spmd import share_error
+from hpc.spmd import on_root, share_error
 from hpc.transport import Transport
 from jobs.job import Job
 from jobs.result import Result, timed_seconds
@@ -22,7 +23,7 @@ from jobs.run.own_code import say_who_ends_it
 from jobs.run.real_memory import lack_of_memory
 from jobs.run.save import Saver
 from problems.errors import UserCodeFailed
-from solvers.solver import Solver
+from solvers.solver import Past, Solver
 
 _LEAST_ROUNDS = 50
 """Even a short deterministic run has rounds enough to cool, and to exchange messages."""
@@ -37,8 +38,10 @@ def search(
     observer: Observer,
     clock: Clock,
     nodes: Sequence[Node],
-) -> Result:
-    plan = _plan(job, solver, clock)
+    past: Past,
+) -> tuple[Result, str | None]:
+    """The result, and the solver that should go on from it, if any."""
+    plan = _plan(job, solver, clock, transport.size, past.work, saver.outside_calls)
     engine: Ranks
     if cluster := job.config.cluster:
         host = Host(saver.checkpoint_every, partial(lack_of_memory, nodes), job.config.seed)
@@ -53,12 +56,36 @@ def search(
             stop_reason = engine.run(saver)
     finally:
         observer.search_ends()
+        solver.close()
+    error = engine.error
+    if stop_reason not in ("signal", "error"):
+        stop_reason, error, successor = on_root(
+            transport, lambda: _ending(job, solver, saver, stop_reason)
+        )
+        if successor is not None:
+            return saver.finish(engine, "running"), successor
     result = saver.finish(engine, stop_reason)
     for remark in solver.remarks(result.events) if stop_reason != "signal" else ():
         observer.warn(remark)
     if stop_reason == "error":
-        _raise_failure(transport, engine.error, result)
-    return result
+        _raise_failure(transport, error, result)
+    for remark in saver.calls.remarks():
+        observer.warn(remark)
+    return result, None
+
+
+def _ending(
+    job: Job, solver: Solver, saver: Saver, reason: str
+) -> tuple[str, Exception | None, str | None]:
+    """On the root: the reason for the result, any error, and any solver that goes on."""
+    config = job.config
+    if error := saver.calls.hopeless(has_ended=True):
+        return "error", error, None
+    if reason == "work" and (config.evaluations or math.inf) <= job.workers * (
+        config.work or math.inf
+    ):
+        return "evaluations", None, None
+    return reason, None, solver.successor() if reason == "finished" else None
 
 
 def _save_and_die(engine: Ranks, transport: Transport, saver: Saver, cause: str) -> None:
@@ -85,16 +112,28 @@ def _raise_failure(transport: Transport, error: Exception | None, result: Result
         raise
 
 
-def _plan(job: Job, solver: Solver, clock: Clock) -> Plan:
+def _plan(
+    job: Job, solver: Solver, clock: Clock, ranks: int, done: Sequence[int], outside_calls: int
+) -> Plan:
     config, round_work = job.config, None
-    if config.deterministic and config.work:
-        round_work = max(1, min(solver.round_work, config.work // _LEAST_ROUNDS))
-    return Plan(
+    if config.deterministic and (work := config.work_each(job.workers)):
+        round_work = max(1, min(solver.round_work, work // _LEAST_ROUNDS))
+    plan = Plan(
         workers=job.workers,
         seconds=config.time or math.inf,
         work=config.work or math.inf,
-        target=-math.inf if config.target is None else config.target,
+        target=-math.inf if config.target is None else job.sign * config.target,
         bound=-math.inf if (bound := solver.lower_bound()) is None else bound,
         round_work=round_work,
         seconds_spent=timed_seconds(clock.seconds),
+        total_work=(config.evaluations or math.inf) - outside_calls,
+        pooled=solver.pools_work,
+        ranks=config.simulate or ranks,
     )
+    if not config.evaluations or plan.pooled:
+        return plan
+    # Some workers may be beyond their even share already, which leaves less for the others.
+    allowed = max(plan.total_work, sum(done))
+    while (excess := sum(max(each, plan.work_of(n)) for n, each in enumerate(done)) - allowed) > 0:
+        plan = dataclasses.replace(plan, total_work=plan.total_work - excess)
+    return plan

@@ -1,18 +1,15 @@
 """Step 1 of a run: check what the user gave, and settle the defaults."""
 
 import dataclasses
-import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from hpc.memory import Node
 from jobs.config import DEFAULT_SECONDS, Config, storable
 from jobs.job import Job
-from jobs.resultfile.signature import is_hdf5
 from jobs.run.observer import Observer
+from jobs.run.probe import Probe
+from jobs.run.starts import with_start
 from problems.errors import InputError
 from problems.problem import Problem
 from problems.registry import find_problem
@@ -27,11 +24,12 @@ _BYTES_PER_RANK = 250e6
 
 def new_job(
     config: Config,
-    start: Path | None,
+    start: Any,
     ranks: int,
     nodes: Sequence[Node],
     observer: Observer,
     instance: Any = None,
+    probe: Probe | None = None,
 ) -> Job:
     """Check all that the user gave, quick things first, and settle the defaults.
 
@@ -46,19 +44,29 @@ def new_job(
         raise InputError(f"{config.problem} needs an instance: a file, or a generated one")
     instance = instance or problem.load(config.instance, problem_settings)
     limited = (
-        config if config.work else dataclasses.replace(config, time=config.time or DEFAULT_SECONDS)
+        config
+        if config.work or config.evaluations
+        else dataclasses.replace(config, time=config.time or DEFAULT_SECONDS)
     )
     expected = budget_of(limited, ranks, nodes)
     solver_name = _first_suiting(candidates, instance, expected.for_choosing())
     solver = find_solver(solver_name)
     solver_settings: Any = parse_settings(solver.settings_type, config.settings)
     workers = config.workers or solver.usual_workers(instance, solver_settings, ranks)
-    first = (None, math.inf) if start is None else _read_start(problem, instance, start)
 
     time = config.time
-    if time is None and config.work is None and not solver.ends_by_itself(solver_settings):
+    if config.evaluations and solver.unit != "evaluations":
+        raise InputError(
+            f"{solver_name} counts {solver.unit}, not evaluations; limit it with --work"
+        )
+    if (
+        time is None
+        and not (config.work or config.evaluations)
+        and not solver.ends_by_itself(solver_settings)
+    ):
         time = DEFAULT_SECONDS
     budget = budget_of(dataclasses.replace(config, workers=workers, time=time), ranks, nodes)
+    budget = dataclasses.replace(budget, by_default=len(candidates) > 1)
     if config.simulate:
         _refuse_unfit_simulation(config, solver, instance, solver_settings, budget, real_nodes[0])
     solver_settings = settled(solver, instance, solver_settings, budget, observer)
@@ -78,8 +86,9 @@ def new_job(
         settings=dataclasses.asdict(problem_settings) | dataclasses.asdict(solver_settings),
         workers=workers,
         time=time,
+        maximize=problem.maximizes(),
     )
-    return Job(resolved, instance, *first)
+    return with_start(Job(resolved, instance), start, probe or Probe(), observer)
 
 
 def machine_of(config: Config, ranks: int, nodes: Sequence[Node]) -> tuple[int, Sequence[Node]]:
@@ -120,7 +129,16 @@ def budget_of(config: Config, ranks: int, nodes: Sequence[Node]) -> Budget:
         )
         for node in nodes
     ]
-    return Budget(workers, seconds, config.work, rooms, core_share, config.deterministic)
+    return Budget(
+        workers,
+        seconds,
+        config.work_each(workers),
+        rooms,
+        core_share,
+        config.deterministic,
+        config.evaluations,
+        config.call_seconds,
+    )
 
 
 def settled(
@@ -153,22 +171,3 @@ def _candidates(config: Config, problem: Problem[Any]) -> list[str]:
     if wants_paper(config.settings):
         fitting.sort(key=lambda name: SOLVERS[name].paper_problem != config.problem)
     return fitting
-
-
-def _read_start(problem: Problem[Any], instance: Any, path: Path) -> tuple[np.ndarray, float]:
-    solution = _best_in(path, problem) if is_hdf5(path) else problem.read_solution(instance, path)
-    verdict = problem.check(instance, solution)
-    if verdict.cost is None or not verdict.feasible:
-        raise InputError(f"{path} cannot be the start: {verdict.violations[0]}")
-    return solution, verdict.cost
-
-
-def _best_in(path: Path, problem: Problem[Any]) -> np.ndarray:
-    from jobs.resultfile import layout
-
-    result = layout.read(path, lambda file: layout.read_result(file, path))
-    if type(find_problem(name := result.config["problem"])) is not type(problem):
-        raise InputError(f"{path} cannot be the start: it is a run of {name}")
-    if result.solution is None:
-        raise InputError(f"{path} cannot be the start: it has no feasible solution")
-    return result.solution

@@ -54,20 +54,22 @@ class Tables:
         rank_rows: Sequence[Row],
         lower_bound: float | None,
     ) -> Result:
+        job, sign = self._job, self._job.sign
+        cost, solution = self._checked_cost(), self._best.solution
         workers = [
             (
                 index,
                 index >= self._job.workers,
-                float(cost),
+                sign * float(best),
                 *dataclasses.astuple(account),
                 max(0.0, seconds["search"] - account.searching - account.communicating),
             )
-            for index, (cost, account) in sorted(self._accounts.items())
+            for index, (best, account) in sorted(self._accounts.items())
         ]
         bound = max(self._bound, -math.inf if lower_bound is None else lower_bound)
         return Result(
-            cost=self._checked_cost(),
-            solution=self._best.solution,
+            cost=None if cost is None else sign * cost,
+            solution=None if solution is None else job.problem.presented(job.instance, solution),
             lower_bound=bound if bound > -math.inf else None,
             scores=self._scores(stop_reason),
             stop_reason=stop_reason,
@@ -76,7 +78,7 @@ class Tables:
             seconds=seconds,
             config=dataclasses.asdict(self._job.config),
             launches=launches,
-            trace=_table(TRACE_COLUMNS, _by_time(self._trace)),
+            trace=_table(TRACE_COLUMNS, _by_time(_signed(self._trace, sign))),
             events={n: _table(t.columns, _by_time(t.rows)) for n, t in self._events.items()},
             dropped_events={name: table.dropped for name, table in self._events.items()},
             by_worker=_table(_WORKER_COLUMNS, workers),
@@ -108,11 +110,18 @@ def restore_logs(records: Sequence[Record], earlier: Result) -> None:
         if record := by_index.get(row["worker"]):
             record.account = Account(*(row[name].item() for name in _ACCOUNT))
     for record in records:
-        record.logs.trace = earlier.trace[earlier.trace["worker"] == record.index].tolist()
+        record.logs.trace = _signed(
+            earlier.trace[earlier.trace["worker"] == record.index].tolist(),
+            -1 if earlier.config["maximize"] else 1,
+        )
         for name, table in earlier.events.items():
             rows = table[table["worker"] == record.index].tolist()
             dropped = earlier.dropped_events[name] if record.index == 0 else 0
             record.logs.events[name] = EventTable(table.dtype.names or (), rows, dropped)
+
+
+def _signed(trace: list[Row], sign: int) -> list[Row]:
+    return trace if sign > 0 else [(*row[:-1], -row[-1]) for row in trace]
 
 
 def _by_time(rows: list[Row]) -> list[Row]:

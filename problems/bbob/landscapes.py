@@ -13,6 +13,7 @@ class AllSteps(VectorLandscape):
     """Fitness is the raw value, so no method can tell how far the optimum is."""
 
     summary = "the point, mutated by steps of all sizes"
+    call_seconds = 5e-6
     step: ClassVar[float] = 0.0
 
     def __init__(self, instance: Instance) -> None:
@@ -30,6 +31,9 @@ class AllSteps(VectorLandscape):
 
     def cost(self, genome: np.ndarray, fitness: float) -> float:
         return above_optimum(self._instance, fitness)
+
+    def fitness(self, cost: float) -> float:
+        return cost + function_of(self._instance).optimum.y
 
 
 class PaperSteps(AllSteps):

@@ -21,6 +21,7 @@ _SLOW_DIMENSION = 500
 class Bbob(Problem[Instance]):
     summary = "the BBOB functions f1 to f24, named as in f8:10, or f8:10:3 for instance 3"
     instance_type = Instance
+    is_black_box = True
 
     def load(self, source: str, settings: Any) -> Instance:
         IOH.require()

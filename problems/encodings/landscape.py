@@ -1,5 +1,6 @@
 """A problem as the general methods see it: genomes, their fitness, and operators on them."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pkgutil import resolve_name
@@ -7,9 +8,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from problems.encodings.objective import Objective
+from problems.encodings.objective import Made, Objective
 from problems.encodings.operators import Operators
 from problems.errors import unknown
+from problems.usercode.calling import Call
 
 EVOLUTION = "evolution:population=100:crossover=0.7:mutation=0.7"
 """The evolutionary method as it suits discrete genomes."""
@@ -30,6 +32,9 @@ class Landscape(ABC):
     """The default `methods` of `trading` and `portfolio`, strongest first."""
     island_mix: ClassVar[str] = portfolio_mix
     """Likewise, of `islands`."""
+
+    call_seconds: ClassVar[float | None] = None
+    """About how long a call of its `objective` takes, if that is known beforehand."""
 
     operators: Operators
     size: int
@@ -76,6 +81,18 @@ class Landscape(ABC):
         Fitness may be finer than cost, or hold penalties.
         """
         return fitness
+
+    def fitness(self, cost: float) -> float:
+        """The inverse of `cost`, for a landscape with an objective."""
+        return cost
+
+    def row(self, made: Made) -> Call:
+        """A call of the objective as the user sees it."""
+        assert self.objective is not None
+        genome, outcome, seconds = made
+        if (fitness := self.objective.fitness(outcome)) < math.inf:
+            outcome = outcome._replace(cost=self.objective.rules.sign * self.cost(genome, fitness))
+        return Call(self.solution(genome), outcome._replace(failure=None), seconds)
 
     def during(self, search: Callable[[], None]) -> int:
         """Run one slice of a search. Returns how many evaluations gave NaN."""

@@ -7,13 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from problems.encodings.named import Choice, Integer, Parameters, Real
 from problems.extras import SCIKIT_LEARN
 from problems.files.foreign import Kind, read_expecting
 from problems.files.text import quote
 from problems.forest.datasets import format_training, read_instance
 from problems.forest.generators import GENERATORS
 from problems.forest.instance import Instance
-from problems.forest.parameters import arguments, read_point, violations
+from problems.forest.parameters import arguments, ranges, read_point, violations
 from problems.forest.scoring import cross_validated_error, mistakes
 from problems.forest.settings import ForestSettings
 from problems.problem import Generator, Problem, Verdict
@@ -23,6 +24,7 @@ from problems.wording import counted
 class Forest(Problem[Instance]):
     summary = "tune a random forest on a CSV file, for the least cross-validated error rate"
     instance_type = Instance
+    is_black_box = True
     settings_type = ForestSettings
     generators: ClassVar[Mapping[str, Generator]] = GENERATORS
 
@@ -61,6 +63,18 @@ class Forest(Problem[Instance]):
     def confirm(self, instance: Instance, solution: np.ndarray, cost: float) -> Verdict:
         broken = violations(instance, solution)
         return Verdict(None if broken else cost, broken)
+
+    def parameters(self, instance: Instance) -> Parameters:
+        return Parameters(
+            {
+                name: Choice(p.choices)
+                if p.choices
+                else Integer(int(p.low), int(p.high))
+                if p.whole
+                else Real(p.low, p.high)
+                for name, p in ranges(instance).items()
+            }
+        )
 
     def assess(self, instance: Instance, solution: np.ndarray) -> dict[str, float]:
         if rows := len(instance.test_labels):

@@ -2,14 +2,16 @@
 
 import functools
 import operator
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from problems.errors import InputError
+from problems.encodings.named import Parameter, Parameters
+from problems.errors import InputError, unknown
+from problems.settings import parse_number
 
 _MOST_DECISIONS = 10**7
 
@@ -89,13 +91,38 @@ class Permutation(_Sized):
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimise `objective(x)` over a space. The function may be plain Python, or from numba."""
+    """Find the x of a space with the least `objective(x)`, or with `maximize` the greatest.
 
-    objective: Callable[[np.ndarray], Any]
-    space: Box | Bits | Permutation
+    The space is a Box, Bits, a Permutation, or a dict of Real, Integer and Choice by name; then x
+    is a dict too. The function may be plain Python, from numba, or a Command. It returns a number,
+    or a dict of numbers with the key "cost".
+
+    A call fails if it raises an exception, crashes, or takes over `timeout` seconds. That ends the
+    run, or with `on_failure="skip"` costs only that point. With a timeout or "skip", the function
+    runs in a process of its own, so the caller does not see what it does to its variables.
+    """
+
+    objective: Callable[[Any], Any]
+    space: Box | Bits | Permutation | Mapping[str, Parameter]
+    maximize: bool = False
+    _: KW_ONLY
+    timeout: float | None = None
+    on_failure: str = "stop"
 
     def __post_init__(self) -> None:
-        if not callable(self.objective) or not isinstance(self.space, Box | Bits | Permutation):
+        spaces = Box | Bits | Permutation | Mapping
+        if not callable(self.objective) or not isinstance(self.space, spaces):
             raise InputError(
-                "write Problem(objective, space): a function, then a Box, Bits or a Permutation"
+                "write Problem(objective, space): a function, then a Box, Bits, a Permutation, "
+                "or a dict of parameters"
             )
+        if isinstance(self.space, Mapping):
+            object.__setattr__(self, "space", Parameters(self.space).space)
+            if hasattr(self.objective, "py_func"):
+                raise InputError("a numba function cannot take named parameters; use a Box")
+        if not isinstance(self.maximize, bool | np.bool_):
+            raise InputError(f"maximize must be True or False, not {self.maximize!r:.40}")
+        if self.timeout is not None:
+            object.__setattr__(self, "timeout", parse_number("timeout", self.timeout, float, 1e-3))
+        if self.on_failure not in ("stop", "skip"):
+            raise unknown("on_failure", str(self.on_failure), ("stop", "skip"))

@@ -8,11 +8,19 @@ import numpy as np
 from hpc.jit import kernel
 from problems.encodings.bits import bit_parts
 from problems.encodings.landscape import Landscape
-from problems.encodings.objective import Objective
+from problems.encodings.objective import Objective, Rules
 from problems.encodings.operators import assemble
 from problems.encodings.permutations import orders_of, permutation_parts
 from problems.encodings.vectors import Box, VectorLandscape
+from problems.own.definition import Problem
 from problems.own.instance import Instance, definition
+
+
+def rules_of(problem: Problem) -> Rules:
+    skips = problem.on_failure == "skip"
+    # A program's own children must end with it, too.
+    isolated = skips or problem.timeout is not None or hasattr(problem.objective, "_is_program")
+    return Rules(-1.0 if problem.maximize else 1.0, skips, problem.timeout, isolated)
 
 
 class _Own(Landscape):
@@ -20,12 +28,14 @@ class _Own(Landscape):
     objective: Objective
 
     def _prepare(self, instance: Instance) -> None:
-        function = definition().objective
-        compiled = numba.extending.is_jitted(function)
+        problem, named = definition(), instance.parameters
+        function, rules = problem.objective, rules_of(problem)
+        compiled = numba.extending.is_jitted(function) and not rules.isolated
+        decode = (lambda genome: named.values(named.decoded(genome))) if named else None
         if instance.is_sample:
-            function = _first if compiled else lambda x: float(x[0])
+            function, rules, decode = _first if compiled else lambda x: float(x[0]), Rules(), None
         self.size, self._dtype = len(instance.low), instance.dtype
-        self.objective = Objective(function, self.size, instance.dtype)
+        self.objective = Objective(function, self.size, instance.dtype, rules, decode)
         self.round_work = 1 + (1_000_000 if compiled else 50_000) // (40 + self.size)
         self.is_black_box = not compiled
 
@@ -43,8 +53,18 @@ class _Own(Landscape):
 class OwnVector(_Own, VectorLandscape):
     def __init__(self, instance: Instance) -> None:
         self._prepare(instance)
-        box = Box(low=instance.low, high=instance.high, whole=instance.whole)
-        self._assemble(box, self.objective.parts)
+        self._named = named = instance.parameters
+        low, high, whole = instance.low, instance.high, instance.whole
+        if named is not None:
+            (low, high), whole = named.genome_bounds(), whole & ~named.log
+            self.unordered = named.unordered
+        self._assemble(Box(low=low, high=high, whole=whole), self.objective.parts)
+
+    def solution(self, genome: np.ndarray) -> np.ndarray:
+        return self._named.decoded(genome) if self._named else super().solution(genome)
+
+    def genome(self, solution: np.ndarray) -> np.ndarray:
+        return self._named.genome(solution) if self._named else super().genome(solution)
 
 
 class OwnBits(_Own):

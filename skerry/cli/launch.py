@@ -12,7 +12,7 @@ from hpc.internals import UnsupportedNumba
 from hpc.launch import LaunchError, connect, finalize, launcher
 from hpc.spmd import set_up_still_runs
 from hpc.watch.client import enter_world_watch
-from problems.errors import InputError, UserCodeFailed
+from problems.errors import CallFailed, InputError, UserCodeFailed
 from skerry.cli.app import PARALLEL_COMMANDS, app
 from skerry.cli.context import Launch, Status
 from skerry.cli.text import say
@@ -53,7 +53,9 @@ def _run(arguments: list[str], launch: Launch, parallel: bool) -> int:
         if parallel and transport.size > 1 and error is not transport.agreed_error:
             raise  # The other ranks know nothing of it, and must be aborted.
         bad_input = isinstance(error, InputError | SlurmError | UnsupportedNumba)
-        if transport.is_root and bad_input:
+        if transport.is_root and isinstance(error, CallFailed):
+            say(f"error: {error}" + (error.rescue and f"; {error.rescue}"))
+        elif transport.is_root and bad_input:
             say(f"error: {error}")
         elif transport.is_root and isinstance(error, UserCodeFailed):
             print(error, file=sys.stderr)

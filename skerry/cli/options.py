@@ -26,6 +26,9 @@ Seconds = Annotated[
 Work = Annotated[
     str | None, Option("--work", metavar="N", help="Work per worker in all, in the solver's unit.")
 ]
+Evaluations = Annotated[
+    str | None, Option(metavar="N", help="The most calls of the objective, by all workers in all.")
+]
 Target = Annotated[
     float | None, Option("--target", metavar="COST", help="Stop at this cost or below.")
 ]

@@ -57,7 +57,7 @@ class LiveBar(TimedLines):
     def search_begins(self, config: Config, unit: str) -> None:
         super().search_begins(config, unit)
         self._all_seconds = config.time or math.inf
-        self._all_work = (config.work or math.inf) * (config.workers or 1)
+        self._all_work = (config.work_each(workers := config.workers or 1) or math.inf) * workers
         self._task = self._bar.add_task("", total=1.0)
         self._bar.start()
 

@@ -45,6 +45,7 @@ def solve(
     seed: Annotated[int, Option(metavar="N", help="Seed of all random streams.")] = DEFAULT_SEED,
     time: options.Seconds = None,
     work: options.Work = None,
+    evaluations: options.Evaluations = None,
     target: options.Target = None,
     deterministic: Annotated[
         bool, Option("--deterministic", help="Give the same result on any number of ranks.")
@@ -94,6 +95,7 @@ def solve(
         seed=seed,
         time=time,
         work=work,  # type: ignore[arg-type]  # Still text, so that 1e6 can be given.
+        evaluations=evaluations,  # type: ignore[arg-type]
         target=target,
         deterministic=deterministic,
         checkpoint_every=checkpoint_every,
@@ -119,6 +121,7 @@ def resume(
     path: options.RunFile,
     time: options.Seconds = None,
     work: options.Work = None,
+    evaluations: options.Evaluations = None,
     target: options.Target = None,
     checkpoint_every: Annotated[float | None, _CHECKPOINTS] = None,
     problem: Annotated[
@@ -140,7 +143,13 @@ def resume(
     launch: Launch = context.obj
     launch.transport.expect_end_in(time)
     on_root(launch.transport, lambda: _check_export(path, solution))
-    changes = {"time": time, "work": work, "target": target, "checkpoint_every": checkpoint_every}
+    changes = {
+        "time": time,
+        "work": work,
+        "evaluations": evaluations,
+        "target": target,
+        "checkpoint_every": checkpoint_every,
+    }
     with prints_diverted(as_json), _runner(launch) as runner:
         result = runner.resume(path, changes, keyed(problem, code or ()), force)
     return _conclude(launch, runner.job, result, solution, as_json)
@@ -194,6 +203,7 @@ def _deliver(
             return
         found, problem = result.solution, job.problem
         if found is not None:
+            found = problem.as_array(job.instance, found)
             write_text(solution, problem.format_solution(job.instance, found, solution))
         elif (written := problem.format_no_solution(solution)) is not None:
             write_text(solution, written)

@@ -94,7 +94,7 @@ def _job(
     parsed = _parse(context, command)
     if array is not None and any(word.partition("=")[0] == "--seed" for word in command):
         raise InputError("--array gives the seeds; leave out --seed")
-    if command[0] == "solve" and parsed["time"] is None and parsed["work"] is None:
+    if command[0] == "solve" and not any(map(parsed.get, ("time", "work", "evaluations"))):
         say("warning: the run has no --time or --work of its own; they go after `-- solve`")
     run = _run(command, parsed)
     script = render(run, site, array=array, sweep=ranks, template=template)

@@ -2,21 +2,24 @@
 
 import json
 import shlex
+import statistics
+from collections import Counter
 
 from jobs.job import Job
 from jobs.result import UNFINISHED, Result
 from jobs.run.own_code import references_in
 from problems.usercode.loading import PROBLEM
-from problems.wording import counted
+from problems.wording import counted, duration
 from skerry.cli.text import columns, number
 
 _ENDINGS = {
     "time": "at the time limit",
     "work": "at the work limit",
+    "evaluations": "at the limit of evaluations",
     "target": "at the target",
     "finished": "the solver has finished",
     "signal": "by a signal",
-    "error": "by an exception in your code",
+    "error": "by a failure of your code",
 }
 
 
@@ -33,7 +36,10 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
         ("problem", f"{named} ({job.problem.describe(job.instance)})"),
         ("solver", f"{config.solver}, {counted(job.workers, 'worker')} on {ranks}"),
         ("seed", f"{config.seed}{mode}"),
-        ("cost", "nothing feasible found" if result.cost is None else number(result.cost)),
+        (
+            "cost" + " (maximised)" * config.maximize,
+            "nothing feasible found" if result.cost is None else number(result.cost),
+        ),
         ("stopped", _ending(result, still_running)),
         ("work", f"{result.work:,} {result.unit}{rate}"),
         ("seconds", ", ".join(f"{phase} {spent:.1f}" for phase, spent in seconds.items()) + clock),
@@ -43,6 +49,8 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
         above = "" if gap is None else f"; the cost is {gap:.2f}% above it"
         rows.insert(4, ("bound", number(result.lower_bound) + above))
     rows[4:4] = [(name.replace("_", " "), number(value)) for name, value in result.scores.items()]
+    if len(result.evaluations):
+        rows.append(("calls", _calls(result)))
     if result.events:
         totals = {n: len(rows) + result.dropped_events[n] for n, rows in result.events.items()}
         rows.append(("events", ", ".join(f"{name} {n:,}" for name, n in sorted(totals.items()))))
@@ -53,6 +61,14 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
             words += ["--problem" if key == PROBLEM else "--code", reference]
         rows.append(("go on", shlex.join(words)))
     return columns(rows) + _solution(job, result)
+
+
+def _calls(result: Result) -> str:
+    table = result.evaluations
+    counts = ", ".join(f"{n:,} {status}" for status, n in Counter(table["status"].tolist()).items())
+    text = f"{counts}; the median takes {duration(statistics.median(table['seconds']))}"
+    dropped = result.dropped_evaluations
+    return text + f"; {dropped:,} more are left out of the table, to bound it" * bool(dropped)
 
 
 def _ending(result: Result, still_running: bool) -> str:
@@ -66,4 +82,6 @@ def _solution(job: Job, result: Result) -> str:
         return ""
     if result.path is None:  # This is the only copy, so nothing may be cut.
         return "\n\n" + json.dumps(job.problem.to_json(result.solution))
-    return "\n\n" + job.problem.display(job.instance, result.solution)
+    return "\n\n" + job.problem.display(
+        job.instance, job.problem.as_array(job.instance, result.solution)
+    )

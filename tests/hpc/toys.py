@@ -84,6 +84,9 @@ class Quiet:
     def progress(self, seconds, work, best_cost):
         pass
 
+    def attend(self, reports):
+        pass
+
     def checkpoint_due(self):
         return False
 

@@ -98,6 +98,10 @@ class MixSolver(Solver, Generic[SettingsT]):
     def lower_bound(self) -> float | None:
         return self.landscape.lower_bound
 
+    def close(self) -> None:
+        if self.landscape.objective is not None:
+            self.landscape.objective.close()
+
     def notes(self) -> list[str]:
         running = {choice.label for choice in self.mix[: self.workers]}
         idle = dict.fromkeys(choice.label for choice in self.mix if choice.label not in running)

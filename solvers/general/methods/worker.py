@@ -12,6 +12,7 @@ from hpc.state import Save, Saved
 from hpc.worker import State, Turn, Worker
 from problems.encodings.landscape import Landscape
 from problems.errors import UserCodeFailed
+from problems.usercode.calling import quick_rows
 from solvers.general.methods.method import Method, Search, remember
 from solvers.general.methods.mix import Choice
 
@@ -49,6 +50,8 @@ class MethodWorker(Worker):
         """What is left of a deterministic turn that was broken off."""
         self._begun = False
         self._nans = 0
+        self._told = False
+        """Whether the supervisor knows that the table lacks some of its calls."""
         self._failure: UserCodeFailed | None = None
         self.switch_to(choice)
 
@@ -65,6 +68,8 @@ class MethodWorker(Worker):
     def step(self, turn: Turn) -> int:
         self.read(turn)
         quota = self.search.left = self._owed or self.quota(turn)
+        if objective := self.landscape.objective:
+            objective.to_list = _calls_to_list(turn, self.landscape.size)
         with self.guarded():
             if nans := self.landscape.during(lambda: self._run(turn)):
                 self._nans += nans
@@ -72,6 +77,7 @@ class MethodWorker(Worker):
         turn.failure, self._failure = self._failure, None
         self._consider(self.search.best, self.search.best_fitness)
         done = quota - self.search.left
+        self._report_calls(turn, done)
         self._owed = turn.owed = max(quota - done, 0) if turn.deterministic else 0
         if self._owed:
             self.waiting = False  # If a message woke it, no other will come for the rest.
@@ -81,7 +87,9 @@ class MethodWorker(Worker):
 
     def salvage(self, turn: Turn) -> str:
         self._consider(self.search.best, self.search.best_fitness)
-        return self.landscape.objective.where if self.landscape.objective else ""
+        where = self.landscape.objective.dying() if self.landscape.objective else ""
+        self._report_calls(turn, 0)
+        return where
 
     @contextlib.contextmanager
     def guarded(self) -> Iterator[None]:
@@ -122,6 +130,16 @@ class MethodWorker(Worker):
                 self.method.take_in(genome, fitness)
         self.method.run(self.search)
 
+    def _report_calls(self, turn: Turn, done: int) -> None:
+        if (objective := self.landscape.objective) is None:
+            return
+        objective.paced(done)
+        if objective.made:
+            turn.report["calls"] = [self.landscape.row(made) for made in objective.made]
+            objective.made.clear()
+        if objective.to_list <= 0 < done - len(turn.report.get("calls", ())) and not self._told:
+            self._told = turn.report["unlisted"] = True
+
     def _consider(self, genome: np.ndarray, fitness: float) -> bool:
         if not fitness < self.fitness:
             return False
@@ -129,3 +147,9 @@ class MethodWorker(Worker):
         if (cost := self.landscape.cost(self.fittest, fitness)) < self.best_cost:
             self.best_cost, self._cheapest = cost, self.fittest
         return True
+
+
+def _calls_to_list(turn: Turn, size: int) -> int:
+    """How many more of this worker's calls get a row in the table, however quick they are."""
+    limits = turn.limits
+    return math.ceil(quick_rows(limits.total_work, size) / limits.workers) - turn.work

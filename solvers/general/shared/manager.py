@@ -1,0 +1,133 @@
+"""The helper of the shared search: whenever a worker is free, it gets the next candidate."""
+
+import math
+import statistics
+from collections.abc import Sequence
+
+import numpy as np
+
+from hpc.state import Saved, State
+from hpc.worker import Message, Turn, Worker
+from problems.wording import duration
+from solvers.general.shared.candidates import Candidates
+from solvers.general.shared.models.model import Outlook
+from solvers.general.shared.price import is_worth_sharing
+
+_MOST_PER_TURN = 8
+"""Messages leave when a turn ends, so the first must not wait for hundreds of others."""
+_TIMED_CALLS = 5
+"""That settle the price. A worker's first does not count: it may import or compile."""
+_SURELY_SLOW = 0.05
+_MODEL_SECONDS, _LEAST_SECONDS, _MOST_SECONDS = 5.0, 3e-4, 0.05
+"""The model's time over a whole run, and its bounds for one candidate."""
+_MEMORY = 0.98
+"""Of the running means of the seconds."""
+
+
+class Manager(Worker):
+    _candidates: Saved[Candidates]
+    _free: Saved[list[int]]
+    _given: Saved[np.ndarray]
+    """The calls of each worker, with the one under way."""
+    _timed: Saved[list[float]]
+    _may_hand_over: Saved[bool]
+    hands_over: Saved[bool] = False
+
+    def __init__(
+        self,
+        candidates: Candidates,
+        known: Sequence[tuple[np.ndarray, float]],
+        work: Sequence[int],
+        may_hand_over: bool,
+    ) -> None:
+        self._candidates, self._unlearnt = candidates, known
+        self._free, self._given = list(range(len(work))), np.array(work, np.int64)
+        self._timed, self._may_hand_over = [], may_hand_over
+        self._calls = self._calling = self._waiting = 0.0
+        """Fading sums: of the calls, of their seconds, and of the seconds waited for them."""
+        self._rests_host = False
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self.waiting = False  # The limits may have been raised.
+
+    def step(self, turn: Turn) -> int:
+        for solution, fitness in self._unlearnt:
+            self._candidates.learn(solution, fitness)
+        self._unlearnt = ()
+        for message in turn.inbox:
+            self._read(message)
+        if self._may_hand_over:
+            self._judge_price(turn)
+        self._hand_out(turn)
+        return 0
+
+    def _read(self, message: Message) -> None:
+        worker, body = message.sender, message.body
+        self._free.append(worker)
+        if message.kind == "again":
+            self._candidates.put_back(worker)
+            return
+        self._candidates.answer(worker, body["fitness"])
+        if message.kind == "known":
+            self._given[worker] -= 1
+            return
+        self._calls = _MEMORY * self._calls + 1
+        self._calling = _MEMORY * self._calling + body["seconds"]
+        self._waiting = _MEMORY * self._waiting + body["waited"]
+        if self._may_hand_over and self._given[worker] > 1:
+            self._timed.append(body["seconds"])
+
+    def _judge_price(self, turn: Turn) -> None:
+        is_clear = len(self._timed) >= _TIMED_CALLS or min(self._timed, default=0) > _SURELY_SLOW
+        if not is_clear or self._candidates.has_starts_left:
+            return
+        price, limits = statistics.median(self._timed), turn.limits
+        shares = is_worth_sharing(price, limits.total_work, turn.seconds_left, limits.cores)
+        self._may_hand_over, self.hands_over = False, not shares
+        verdict = "shared goes on" if shares else "islands goes on, which is quicker"
+        turn.report["note"] = f"a call takes about {duration(price)}, so {verdict}"
+
+    def _hand_out(self, turn: Turn) -> None:
+        limits, spent = turn.limits, int(self._given.sum())
+        self._rests_host |= self._is_held_up(turn)
+        able = [
+            w for w in self._free if self._given[w] < limits.work and (w or not self._rests_host)
+        ]
+        able = (
+            []
+            if self.hands_over
+            else able[: int(max(0, min(len(able), limits.total_work - spent)))]
+        )
+        served = able if turn.deterministic else able[:_MOST_PER_TURN]
+        self.waiting = len(served) == len(able)
+        for worker in served:
+            if (genome := self._candidates.take(worker, self._outlook(turn, spent))) is None:
+                self.waiting = True
+                break
+            turn.send([worker], "candidate", {"genome": genome})
+            self._free.remove(worker)
+            self._given[worker] += 1
+            spent += 1
+        turn.exhausted = spent >= limits.total_work
+
+    def _is_held_up(self, turn: Turn) -> bool:
+        """Whether the others lose over two cores by waiting for us, on a core that also evaluates.
+
+        That happens with hundreds of workers, or with a function that keeps Python's GIL.
+        """
+        limits = turn.limits
+        if turn.deterministic or limits.workers > limits.cores or limits.work < math.inf:
+            return False
+        lost = (limits.workers - 1) * self._waiting / (self._waiting + self._calling or 1.0)
+        return self._calls > 10 and lost > 2
+
+    def _outlook(self, turn: Turn, spent: int) -> Outlook:
+        limits, affordable = turn.limits, math.inf
+        left = min(limits.total_work, limits.work * limits.workers) - spent
+        if not turn.deterministic and self._calling and turn.seconds_left < math.inf:
+            gap = self._calling / self._calls / min(limits.cores, limits.workers)
+            left, affordable = min(left, max(0.0, turn.seconds_left) / gap), 0.2 * gap
+        seconds = _MODEL_SECONDS / (spent + left) if 0 < left < math.inf else _MOST_SECONDS
+        seconds = max(_LEAST_SECONDS, min(seconds, affordable, _MOST_SECONDS))
+        return Outlook(limits.workers, spent, left, seconds)

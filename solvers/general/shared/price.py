@@ -1,0 +1,19 @@
+"""When one shared search beats islands: the rule behind the default."""
+
+import math
+
+_SECONDS_PER_CANDIDATE = 5e-4
+"""What the manager and a model take, about."""
+FEW_CALLS = 50_000
+"""Up to this budget, making each call count is worth its time, however quick the calls."""
+
+
+def is_worth_sharing(call_seconds: float, evaluations: float, seconds: float, cores: int) -> bool:
+    """`evaluations` and `seconds` are the run's limits, and may be infinite."""
+    if evaluations > FEW_CALLS and call_seconds < 2 * _SECONDS_PER_CANDIDATE:
+        return False
+    each = _SECONDS_PER_CANDIDATE
+    by_islands = min(evaluations, seconds * cores / max(call_seconds, 1e-9))
+    by_sharing = min(evaluations, seconds * cores / (call_seconds + each), seconds / each)
+    # A shared call is worth several of an island's, and the more so, the more islands there are.
+    return by_islands <= 3 * math.sqrt(cores) * by_sharing

@@ -51,10 +51,13 @@ def test_a_stalled_job_is_requeued_and_goes_on(cluster, fault):
         os.kill(cluster.rank_pids()[0], signal.SIGSTOP)
     wait_until(lambda: "Requeueing" in log(), "the requeue")
     assert ("node2 does not answer" if fault == "cut link" else "rank 0 on node1") in log()
-    if fault == "cut link":  # SLURM does this itself after its SlurmdTimeout.
+    wait_for(cluster, job, "Restarts=1")
+    if fault == "cut link":
+        time.sleep(2)  # A restart in the second of the requeue has its credential revoked.
+        # SLURM does this itself after its SlurmdTimeout.
         cluster.run("scontrol", "update", "NodeName=node2", "State=DOWN", "Reason=cut")
     wait_for(cluster, job, "JobState=PENDING")
-    time.sleep(2)  # A restart in the same second has its credential revoked.
+    time.sleep(2)
     cluster.run("scontrol", "update", f"JobId={job}", "StartTime=now")
     wait_until(lambda: len(skerry.load(out).launches) == 2, "a checkpoint of the second launch")
     second = set(skerry.load(out).by_rank["host"][2:])

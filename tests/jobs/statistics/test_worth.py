@@ -53,7 +53,9 @@ def test_the_interval_covers_the_true_worth():
 
 def test_too_few_runs_give_no_interval():
     found = worth(steady(40, 30, 20), [30, 30], rng())
-    assert found.least == 2 and math.isnan(found.low) and math.isnan(found.high)
+    assert found.least == 2
+    assert math.isnan(found.low)
+    assert math.isnan(found.high)
     assert np.isnan(median_cost([1, 2], rng())[1:]).all()
     assert median_cost([1, 2, INF], rng()) == (2, 1, INF)
 
@@ -61,4 +63,5 @@ def test_too_few_runs_give_no_interval():
 def test_an_instance_that_every_run_solves_does_not_spoil_the_median():
     hard, easy = steady(40, 30, 20, 10), steady(5, 5, 5, 5)
     found = median_worth([(hard, [20] * 3), (hard, [20] * 3), (easy, [5] * 3)], rng())
-    assert str(found) == "4" and not found.tied
+    assert str(found) == "4"
+    assert not found.tied

@@ -147,7 +147,7 @@ def load_study(folder: PathLike) -> np.ndarray:
     from jobs.study.results import table_of
 
     study = Folder(Path(folder))
-    return table_of(study, study.read_plan())
+    return table_of(study, study.read_plan().runs)
 
 
 @contextlib.contextmanager

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from jobs.report.cells import exact, resolving
 from jobs.report.parts import Table
 from jobs.result import Result, timed_seconds
 
@@ -14,6 +15,8 @@ TIME = "time (s)"
 FEW = 8
 """So many series can be told apart."""
 _MOST_ROWS = 2000
+_GIVEN = ("x", "low", "high")
+_TIMES = ("seconds", "searching", "cpu", "communicating", "idle")
 
 
 def duration(result: Result) -> float:
@@ -66,7 +69,15 @@ def table_of(name: str, title: str, caption: str, rows: np.ndarray) -> Table:
     if len(rows) > _MOST_ROWS:
         caption += f" These are the first {_MOST_ROWS:,} of {len(rows):,} rows in the result file."
     columns = [column.replace("_", " ") for column in rows.dtype.names or ()]
-    return Table(name, title, caption.strip(), columns, rows[:_MOST_ROWS].tolist())
+    cells = (_rounded(rows[:_MOST_ROWS], column) for column in rows.dtype.names or ())
+    return Table(name, title, caption.strip(), columns, list(zip(*cells, strict=True)))
+
+
+def _rounded(rows: np.ndarray, column: str) -> list[object]:
+    values = rows[column]
+    if values.dtype.kind != "f" or column in _TIMES:
+        return values.tolist()
+    return list(map(exact if column in _GIVEN else resolving(values), values.tolist()))
 
 
 def boxes(left: np.ndarray, right: np.ndarray, bottom: np.ndarray, top: np.ndarray) -> Any:

@@ -2,7 +2,7 @@
 
 import contextlib
 import io
-import math
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 
@@ -10,6 +10,7 @@ import matplotlib.figure
 import matplotlib.style
 import numpy as np
 
+from jobs.report.cells import Ranged, is_blank, shown
 from jobs.report.latex import latex_table
 from jobs.report.parts import Table
 from problems.files.table import format_csv
@@ -42,27 +43,19 @@ def figure_files(figure: matplotlib.figure.Figure) -> dict[str, bytes]:
 
 def table_files(table: Table) -> dict[str, bytes]:
     """By suffix."""
-    rows = [[None if _is_blank(cell) else cell for cell in row] for row in table.rows]
-    for_the_eye = [list(map(shown, row)) for row in (table.columns, *rows)]
+    shortened = as_shown(table)
+    for_the_eye = [list(map(shown, row)) for row in (shortened.columns, *shortened.rows)]
     texts = {
-        "csv": format_csv([table.columns, *rows]),
-        "tex": latex_table(shown(table.title), for_the_eye, numeric_columns(table)),
+        "csv": format_csv(zip(*_plain_columns(table), strict=True)),
+        "tex": latex_table(shown(table.title), for_the_eye, numeric_columns(shortened)),
     }
     return {suffix: text.encode(errors="replace") for suffix, text in texts.items()}
 
 
-def shown(cell: object) -> str:
-    """A cell for the eye: whole numbers in full, and others to six digits."""
-    if _is_blank(cell):
-        return ""
-    if isinstance(cell, bool | np.bool_):
-        return "yes" if cell else "no"
-    if isinstance(cell, int | np.integer):
-        return f"{cell:,}"
-    if isinstance(cell, float | np.floating):
-        text = f"{cell:,.0f}" if 1e5 <= abs(float(cell)) < 1e15 else f"{cell:z,.6g}"
-        return text.replace("inf", "∞")
-    return "".join(letter if letter.isprintable() else " " for letter in str(cell))
+def as_shown(table: Table) -> Table:
+    kept = [place for place, name in enumerate(table.columns) if name not in table.only_in_csv]
+    columns, *rows = ([row[place] for place in kept] for row in (table.columns, *table.rows))
+    return Table(table.name, table.title, table.caption, list(map(str, columns)), rows)
 
 
 def numeric_columns(table: Table) -> Sequence[bool]:
@@ -72,12 +65,21 @@ def numeric_columns(table: Table) -> Sequence[bool]:
     ]
 
 
+def _plain_columns(table: Table) -> Iterator[list[object]]:
+    """Each with its heading."""
+    for heading, *cells in zip(table.columns, *table.rows, strict=True):
+        columns = [[heading, *cells]]
+        if any(isinstance(cell, Ranged) for cell in cells):
+            stem = re.sub(r" \(.*\)$", "", heading)
+            triples = (cell if isinstance(cell, Ranged) else (cell, None, None) for cell in cells)
+            columns = list(
+                map(list, zip((heading, f"{stem} from", f"{stem} to"), *triples, strict=True))
+            )
+        yield from ([None if is_blank(cell) else cell for cell in column] for column in columns)
+
+
 def _is_number(cell: object) -> bool:
-    return isinstance(cell, int | float | np.number) and not isinstance(cell, bool)
-
-
-def _is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, float | np.floating) and math.isnan(cell))
+    return isinstance(cell, int | float | np.number | Ranged) and not isinstance(cell, bool)
 
 
 def _rasterise_crowds(figure: matplotlib.figure.Figure) -> None:

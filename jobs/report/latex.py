@@ -77,9 +77,8 @@ def _stacked(lines: list[str], side: str, anchor: str) -> str:
 def _cell(text: str, is_number: bool) -> str:
     if not is_number:
         return _stacked(textwrap.wrap(text, _WIDEST_CELL), "l", "t")
-    digits, _, exponent = text.partition("e")
-    power = rf"$\cdot 10^{{{int(exponent)}}}$" if exponent else ""
-    return _escaped(digits.replace("-", "\N{MINUS SIGN}")) + power
+    signed = re.sub(r"(?<!e)-", "\N{MINUS SIGN}", text)
+    return re.sub(r"(?<=\d)e([-+]\d+)", lambda e: rf"$\cdot 10^{{{int(e[1])}}}$", _escaped(signed))
 
 
 def _escaped(text: str) -> str:

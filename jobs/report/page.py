@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from jobs.report.formats import figure_files, numeric_columns, shown, table_files
+from jobs.report.cells import Ranged, interval, shown
+from jobs.report.formats import as_shown, figure_files, numeric_columns, table_files
 from jobs.report.parts import Figure, Note, Part, Report, Table
 from jobs.report.stylesheet import STYLESHEET
 
@@ -61,14 +62,14 @@ class _Writer:
 
     def write(self, part: Part) -> str:
         if isinstance(part, Note):
-            return f'<p class="note">{_text(part.text)}</p>'
+            return f'<p class="{"rest" if part.small_print else "note"}">{_text(part.text)}</p>'
         if isinstance(part, Figure):
             kind, files = "Figure", figure_files(part.figure)
             # As an image, an SVG keeps its ids and styles to itself.
             source = _data_url("image/svg+xml", files.pop("svg"))
             content = f'<img alt="{_text(part.title)}" src="{source}">'
         else:
-            kind, files, content = "Table", table_files(part), _table(part)
+            kind, files, content = "Table", table_files(part), _table(as_shown(part))
         self._numbers[kind] += 1
         stem = self._new_stem(part.name)
         links = "".join(self._link(stem, *file) for file in sorted(files.items()))
@@ -100,17 +101,24 @@ def _table(table: Table) -> str:
     classes = [' class="n"' * numeric for numeric in numeric_columns(table)]
 
     def line(tag: str, row: Sequence[object]) -> str:
-        cells = (f"<{tag}{c}>{_text(cell)}</{tag}>" for c, cell in zip(classes, row, strict=True))
+        cells = (f"<{tag}{c}>{_cell(cell)}</{tag}>" for c, cell in zip(classes, row, strict=True))
         return f"<tr>{''.join(cells)}</tr>"
 
     rows = "\n".join(line("td", row) for row in table.rows[:_ROWS_ON_PAGE])
+    height = len(table.rows) + 0.7 * sum("<small>" in line for line in rows.splitlines())
     rest = f"{len(table.rows):,} rows; scroll the table for more."
     if len(table.rows) > _ROWS_ON_PAGE:
         rest += f" The page has the first {_ROWS_ON_PAGE}, and the files have all."
     return (
         f'<div class="table" tabindex="0"><table><thead>{line("th", table.columns)}</thead>'
         f"<tbody>{rows}</tbody></table></div>"
-    ) + f'<p class="rest">{rest}</p>' * (len(table.rows) > _ROWS_IN_VIEW)
+    ) + f'<p class="rest">{rest}</p>' * (height > _ROWS_IN_VIEW)
+
+
+def _cell(cell: object) -> str:
+    if isinstance(cell, Ranged) and (ends := interval(cell)):
+        return f"{_text(cell.value)}<small>{_text(ends)}</small>"
+    return _text(cell)
 
 
 def _text(value: object) -> str:

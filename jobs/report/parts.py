@@ -24,11 +24,15 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
     """Numbers as numbers, which the page rounds and the CSV does not; None or NaN for a blank."""
+    only_in_csv: Sequence[str] = ()
+    """Columns that would tell the eye nothing."""
 
 
 @dataclass(frozen=True)
 class Note:
     text: str
+    small_print: bool = False
+    """For the method, which should not stand out as findings and warnings do."""
 
 
 Part = Figure | Table | Note

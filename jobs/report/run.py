@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from jobs.job import Job
+from jobs.report.cells import exact
 from jobs.report.convergence import convergence
 from jobs.report.parts import Note, Part, Report, Section, Table
 from jobs.report.solutions.registry import solution_parts
@@ -62,31 +63,26 @@ def _summary(job: Job, result: Result) -> Iterator[Part]:
         yield Note("No feasible solution was found.")
     trace = result.trace
     rows = {
-        "cost": _exact(result.cost),
-        "lower bound": _exact(result.lower_bound),
+        "cost": exact(result.cost),
+        "lower bound": exact(result.lower_bound),
         "above the bound (%)": result.bound_gap,
-        "cost at the start": None if job.start is None else _exact(job.start_cost),
+        "cost at the start": None if job.start is None else exact(job.start_cost),
         **{name.replace("_", " "): score for name, score in result.scores.items()},
         "best found after (s)": trace["seconds"][trace["cost"].argmin()] if len(trace) else None,
         "stopped": _ENDINGS.get(result.stop_reason, result.stop_reason),
         "ranks": None if result.simulated else result.launches[-1]["ranks"],
         "simulated cores": job.config.simulate,
         f"work ({result.unit})": result.work,
-        **{f"{phase} (s)": round(spent, 3) for phase, spent in result.seconds.items()},
+        **{f"{phase} (s)": spent for phase, spent in result.seconds.items()},
     }
     known = [row for row in rows.items() if row[1] is not None]
     yield Table("summary", "Outcome", "", ("figure", "value"), known)
 
 
-def _exact(cost: float | None) -> object:
-    """A cost that the page's six digits would round is given as text."""
-    return cost if cost is None or cost % 1 == 0 else f"{cost:.12g}"
-
-
 def _settings(result: Result) -> Iterator[Part]:
     config = {key: value for key, value in result.config.items() if not isinstance(value, dict)}
     given = [*config.items(), *result.config["settings"].items()]
-    rows = [(key, value) for key, value in given if value is not None and value != ""]
+    rows = [(key, exact(value)) for key, value in given if value is not None and value != ""]
     yield Table("settings", "Settings", "With the defaults resolved.", ("setting", "value"), rows)
 
     launches = result.launches

@@ -29,6 +29,14 @@ th { position: sticky; top: 0; background: #fff; border-bottom: 1px solid #1d232
 tbody tr:nth-child(even) { background: #f5f7f9; }
 .n { text-align: right; }
 td.n { white-space: nowrap; }
+td small { display: block; color: #59636d; }
+@media screen and (max-width: 40rem) {
+  body { padding: 1.5rem .75rem; }
+  .table { max-width: 100%; }
+  table { font-size: .75rem; }
+  th, td { padding-inline: .25rem; }
+  td small { white-space: normal; }
+}
 @media screen and (min-width: 84rem) {
   nav { position: fixed; top: 2.2rem; left: calc(50% - 41rem); width: 12.5rem; font-size: .9rem; }
 }

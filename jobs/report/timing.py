@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from jobs.report.cells import percent
 from jobs.report.charts import table_of, whole_ticks
 from jobs.report.parts import Figure, Part, Table
 from jobs.report.style import BLUE, GREEN, ORANGE, legend, new_figure
@@ -20,9 +21,7 @@ def timing(result: Result) -> Iterator[Part]:
     by_rank = {name: np.bincount(ranks["rank"], ranks[name]) for name in _COLOURS}
     if not (total := sum(seconds.sum() for seconds in by_rank.values())):
         return
-    rows = [
-        (name, round(s.sum(), 3), round(100 * s.sum() / total, 2)) for name, s in by_rank.items()
-    ]
+    rows = [(name, round(s.sum(), 3), percent(s.sum() / total)) for name, s in by_rank.items()]
     columns = ("activity", "seconds", "share (%)")
     yield Table("time", "Time by activity", "Summed over the ranks and launches.", columns, rows)
     if ranks["rank"].max() > 0:

@@ -43,7 +43,7 @@ class Worth(NamedTuple):
 def worth(ladder: Ladder, costs: ArrayLike, rng: np.random.Generator) -> Worth:
     """Of the cores whose runs on one instance, with a limit of T, ended at these costs.
 
-    Between two rungs, cost is taken to be linear in log k, so keep them a factor of 2 to 4 apart.
+    Between two rungs, cost is taken to be a power of k, so keep them a factor of 2 to 4 apart.
     """
     return median_worth([(ladder, costs)], rng)
 
@@ -95,7 +95,9 @@ def _matches(rungs: np.ndarray, curves: np.ndarray, costs: np.ndarray) -> tuple[
     padded, rows = np.pad(curves, ((0, 0), (1, 1)), constant_values=np.nan), np.arange(len(costs))
     upper, lower = padded[rows, worse], padded[rows, worse + 1]
     with np.errstate(divide="ignore", invalid="ignore"):
-        crossing = before + (after - before) * (upper - costs) / (upper - lower)
+        by_power = np.log(upper / costs) / np.log(upper / lower)
+        part = np.where(lower > 0, by_power, (upper - costs) / (upper - lower))
+        crossing = before + (after - before) * part
     # There is none off the ladder, or next to a rung without a solution.
     first, last = (np.where(np.isfinite(crossing), crossing, end) for end in (before, after))
     first = np.where(equal > 0, after, first)

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import os
 import socket
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from jobs.config import Config
 from jobs.resultfile.stale import afresh
 from problems.errors import InputError
 
-FORMAT, FORMAT_VERSION = "skerry study", 1
+FORMAT, FORMAT_VERSION = "skerry study", 2
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,12 @@ class Run:
     cores: int
     """The ranks, or the cores that are simulated."""
     simulated: bool
+    """In a folder of version 1, by workers that took turns: its `config` has no cluster."""
     best: float | None
     content: str
     """A hash of the instance."""
+    multiple: float = 1.0
+    """Of the study's time limit, which a reference is given."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,14 @@ class Plan:
     scaling: str | None
     processors: list[int]
     runs: list[Run]
+    references: list[Run] = field(default_factory=list)
+    """Runs on one core, which show what more cores are worth."""
+
+    @property
+    def all_runs(self) -> list[Run]:
+        """Each once: the references with the multiple 1 may be among the runs."""
+        names = {run.name for run in self.runs}
+        return self.runs + [run for run in self.references if run.name not in names]
 
 
 class Folder:
@@ -82,7 +93,7 @@ class Folder:
             content = {"format": FORMAT, "format_version": FORMAT_VERSION}
             write_whole(self.path / "study.json", json.dumps(content | dataclasses.asdict(plan)))
             earlier = self.files()  # Other jobs may be adding outcomes, and those must stay.
-            for run in plan.runs:
+            for run in plan.all_runs:
                 file = self.outcome_file(run)
                 if file.name in earlier and self.outcome(run)["status"] != "finished":
                     file.unlink(missing_ok=True)
@@ -93,10 +104,12 @@ class Folder:
         file = self.path / "study.json"
         try:
             content = json.loads(afresh(file.read_bytes))
-            if (content.pop("format"), content.pop("format_version")) != (FORMAT, FORMAT_VERSION):
+            kind, version = content.pop("format"), content.pop("format_version")
+            if kind != FORMAT or version not in range(1, FORMAT_VERSION + 1):
                 raise InputError(f"{file} is from a later Skerry; upgrade this one")
-            runs = [Run(**run | {"config": Config(**run["config"])}) for run in content.pop("runs")]
-            return Plan(**content, runs=runs)
+            for key in {"runs", "references"} & content.keys():
+                content[key] = [Run(**r | {"config": Config(**r["config"])}) for r in content[key]]
+            return Plan(**content)
         except InputError:
             raise
         except OSError:

@@ -3,13 +3,15 @@
 import hashlib
 import json
 
-from jobs.config import Config
+from jobs.config import DEFAULT_CLUSTER, Config
 
 _GIVEN = ("problem", "solver", "settings", "workers", "seed", "time", "work", "target")
 
 
-def run_hash(config: Config, content: str, ranks: int, simulated: bool) -> str:
+def run_hash(config: Config, content: str, ranks: int) -> str:
     """Of the configuration as given. Defaults stay out, so an upgrade runs nothing anew."""
     identity = {name: getattr(config, name) for name in (*_GIVEN, "deterministic", "code")}
-    identity |= {"content": content, "ranks": ranks, "simulated": simulated}
+    identity |= {"content": content, "ranks": ranks, "simulated": bool(config.simulate)}
+    described = {name: getattr(config, name) for name in ("simulate", *DEFAULT_CLUSTER)}
+    identity |= {name: value for name, value in described.items() if value is not None}
     return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:12]

@@ -40,7 +40,7 @@ def launcher_for(ranks: int) -> list[str]:
 
 
 def run_locally(folder: Folder, plan: Plan, todo: list[Run], cores: int, tell: Tell) -> None:
-    by_name = {run.name: run for run in plan.runs}
+    by_name = {run.name: run for run in plan.all_runs}
     for ranks in sizes(todo):
         groups = min(max(1, cores // ranks), sum(run.ranks == ranks for run in todo))
         crowded = groups * ranks > len(os.sched_getaffinity(0))

@@ -33,7 +33,7 @@ def main() -> None:
     folder, (ranks, group, groups, crowded) = Folder(Path(sys.argv[1])), map(int, sys.argv[2:])
     plan = folder.read_plan()
     with contextlib.chdir(plan.base):
-        runs = of_size(plan.runs, ranks, group, groups)
+        runs = of_size(plan.all_runs, ranks, group, groups)
         work_through(folder, runs, connect, bool(crowded), tell, sharers=ranks * groups)
 
 

@@ -5,8 +5,20 @@ from typing import Any
 import numpy as np
 
 from hpc.engine import ACTIVITIES
+from hpc.plan import rank_of
+from jobs.config import Config
 from jobs.result import Result, timed_seconds
 from jobs.study.folder import Run
+
+_HELPERS = {
+    "anneal": "referee",
+    "grils": "master",
+    "islands": "planner",
+    "mosaic": "cutter",
+    "relink": "pool",
+    "trading": "broker",
+}
+"""What each solver calls its last helper. One that only computes a lower bound serves nobody."""
 
 
 def outcome_of(run: Run, result: Result, oversubscribed: bool) -> dict[str, Any]:
@@ -24,18 +36,30 @@ def outcome_of(run: Run, result: Result, oversubscribed: bool) -> dict[str, Any]
         **{name: seconds / (sum(spent.values()) or 1) for name, seconds in spent.items()},
         "scores": result.scores,
     }
-    if run.simulated:
-        outcome |= {"setup": 0.0, "search": float(_own_seconds(result).max())}
-        outcome |= dict.fromkeys(ACTIVITIES)
     outcome["seconds"] = timed_seconds(outcome)
-    return outcome | _to_target(run, result, outcome)
+    return outcome | _loads(result) | _to_target(run, result, outcome)
 
 
-def _own_seconds(result: Result) -> np.ndarray:
-    """Each worker's CPU time, with that of the helper that would share its core."""
-    workers = result.by_worker
-    count = np.count_nonzero(~workers["helper"])
-    return np.bincount(workers["worker"] % count, workers["cpu"])
+def _loads(result: Result) -> dict[str, Any]:
+    """What can saturate as the cores grow."""
+    workers, ranks, seconds = result.by_worker, result.by_rank, result.seconds["search"]
+    loads: dict[str, Any] = {name: int(workers[name].sum()) for name in ("messages", "bytes")}
+    if not seconds:
+        return loads
+    handling = np.bincount(ranks["rank"], ranks["communicating"])
+    cores = [rank_of(i, result.config["workers"], len(handling)) for i in workers["worker"]]
+    if workers["helper"][-1] and (name := _HELPERS.get(result.config["solver"])):
+        # What its core spends on messages beyond a usual core is the helper's doing.
+        host, usual = cores[-1], np.sort(handling)[(len(handling) - 1) // 2]
+        its_own = max(0.0, handling[host] - usual)
+        handling[host] -= its_own
+        loads |= {"helper": name, "helper_load": (workers["searching"][-1] + its_own) / seconds}
+    loads["message_load"] = handling.max() / seconds
+    if (cluster := Config(**result.config).cluster) and len(cluster.nodes) > 1:
+        # Workers do not record where their messages went, so all count as leaving the node.
+        sent = np.bincount(list(map(cluster.node_of, cores)), workers["bytes"]).max()
+        loads["link_load"] = sent / seconds / cluster.bandwidth
+    return loads
 
 
 def _to_target(run: Run, result: Result, outcome: dict[str, Any]) -> dict[str, Any]:
@@ -52,7 +76,5 @@ def _to_target(run: Run, result: Result, outcome: dict[str, Any]) -> dict[str, A
         seconds, work = first["seconds"], first["work"]
         if first["worker"] >= len(searchers):  # A helper that joins the others' results.
             work = searchers["work"].mean()
-        if run.simulated:  # The run has stopped at the target, and so has the finder's clock.
-            seconds = _own_seconds(result)[first["worker"] % len(searchers)]
     figures = {"seconds_to_target": float(seconds), "work_to_target": float(work)}
     return figures | {"reached": bool(len(hits))}

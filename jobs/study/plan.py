@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hpc.memory import unlimited
-from jobs.config import DEFAULT_SECONDS, Config
+from jobs.config import Config
 from jobs.job import content_hash
 from jobs.run.observer import Observer
 from jobs.run.own_code import load_all, references_in
@@ -20,11 +20,14 @@ from jobs.study.best_known import BestKnown, short_name
 from jobs.study.folder import Plan, Run
 from jobs.study.identity import run_hash
 from jobs.study.keys import MOST_RUNS, Keys
+from jobs.study.ladder import affordable, doubling
 from jobs.study.spec import Axes, InstanceEntry, SolverEntry, Spec, read_spec
 from problems.errors import InputError
 from problems.registry import find_problem
 from problems.settings import parse_settings, settings_of
 from problems.usercode.loading import Code, naming
+
+_SHORTEST_SECONDS = 0.001
 
 
 class Point(NamedTuple):
@@ -32,16 +35,31 @@ class Point(NamedTuple):
     workers: int | None
     cores: int
     simulated: bool = False
+    multiple: float = 1.0
+    """Of the time limit."""
+
+
+class Case(NamedTuple):
+    """One contestant on one instance."""
+
+    entry: InstanceEntry
+    source: str
+    solver: SolverEntry
+    axes: Axes
+    settings: dict[str, Any]
 
 
 def plan_study(path: Path) -> Plan:
     spec, base = read_spec(path), path.resolve().parent
     with contextlib.chdir(base):  # Paths are relative to the file, also those in settings.
-        runs = list(_Expansion(spec).runs())
-    _refuse_twins(spec, runs)
-    series = {(run.instance, run.label, run.config.solver) for run in runs}
+        expansion = _Expansion(spec)
+        runs = list(expansion.runs())
+        _refuse_twins(spec, runs)
+        references = list(expansion.references(runs))
+    series = {(run.instance, run.label, run.config.solver) for run in runs if run.config.work}
     if spec.scaling and len(series) > len({each[:2] for each in series}):
-        raise spec.keys.error("solvers", "the default solver changes with the cores; name one")
+        cause = "the default solver changes with the cores, and so would the unit of work; name one"
+        raise spec.keys.error("solvers", cause)
     return Plan(
         spec.title,
         spec.text,
@@ -49,6 +67,7 @@ def plan_study(path: Path) -> Plan:
         spec.scaling.kind if spec.scaling else None,
         spec.processors,
         runs,
+        references,
     )
 
 
@@ -61,6 +80,39 @@ class _Expansion:
         self._loaded: tuple[Any, Any, str] = (None, None, "")
 
     def runs(self) -> Iterator[Run]:
+        for case in self._cases():
+            for point in self._points(case.solver):
+                yield from self._seeded(case, point)
+
+    def references(self, runs: list[Run]) -> Iterator[Run]:
+        """Solvers pace themselves to their limit, so one long run cannot stand for shorter ones."""
+        scaling = self._spec.scaling
+        if scaling is None or scaling.references is False:
+            return
+        cases = [case for case in self._cases() if self._has_worth(case)]
+        if scaling.references and not cases:
+            cause = "they need a `time`, and neither `work` nor instances that grow"
+            raise scaling.keys.error("references", cause)
+        ladder = scaling.references
+        if not isinstance(ladder, list):
+            ladder = doubling(most) if (most := max(run.cores for run in runs)) > 1 else []
+        if scaling.references is None:
+            limits = [case.solver.limits["time"] for case in cases for _ in case.solver.seeds]
+            seconds = 0 if "call_seconds" in scaling.cluster else sum(limits)
+            ladder = affordable(ladder, seconds, len(limits), len(runs))
+        for case, multiple in itertools.product(cases, ladder):
+            if multiple * case.solver.limits["time"] >= _SHORTEST_SECONDS:
+                yield from self._seeded(case, Point(1, 1, 1, bool(scaling.simulate), multiple))
+
+    def _has_worth(self, case: Case) -> bool:
+        scaling, limits = self._spec.scaling, case.solver.limits
+        assert scaling is not None
+        # Where runs end at a goal, the time to it says more than the cost.
+        has_goal = case.entry.target is not None or self._spec.target_gap is not None
+        wanted = scaling.references or not (has_goal or case.entry.problem == "sat")
+        return bool(wanted) and "time" in limits and "work" not in limits and not scaling.grow
+
+    def _cases(self) -> Iterator[Case]:
         for entry in self._spec.instances:
             with _blaming(
                 entry.keys if "problem" in entry.keys.values else self._spec.keys, "problem"
@@ -68,11 +120,8 @@ class _Expansion:
                 find_problem(entry.problem)
             for source, solver in itertools.product(_sources(entry), self._spec.solvers):
                 axes = solver.settings | entry.settings
-                for settings, point in itertools.product(_grid(solver, axes), self._points(solver)):
-                    self._count += len(solver.seeds)
-                    if self._count > MOST_RUNS:
-                        raise self._spec.keys.error("", f"a study has at most {MOST_RUNS:,} runs")
-                    yield from self._seeded(entry, source, solver, axes, settings, point)
+                for settings in _grid(solver, axes):
+                    yield Case(entry, source, solver, axes, settings)
 
     def _points(self, solver: SolverEntry) -> list[Point]:
         scaling = self._spec.scaling
@@ -84,17 +133,18 @@ class _Expansion:
         # The real points of 1 and 2 ranks are simulated too, as a check on the simulation.
         simulated = {*scaling.simulate, 1, *({2} & {*solver.ranks})} if scaling.simulate else ()
         real = [Point(ranks, ranks, ranks) for ranks in solver.ranks]
+        if "call_seconds" in scaling.cluster:
+            if solver.ranks != [1]:
+                cause = "real runs would not be charged it; leave out `ranks`"
+                raise scaling.keys.error("call_seconds", cause)
+            real = []
         return real + [Point(1, cores, cores, True) for cores in sorted(simulated)]
 
-    def _seeded(
-        self,
-        entry: InstanceEntry,
-        source: str,
-        solver: SolverEntry,
-        axes: Axes,
-        settings: dict[str, Any],
-        point: Point,
-    ) -> Iterator[Run]:
+    def _seeded(self, case: Case, point: Point) -> Iterator[Run]:
+        entry, source, solver, axes, settings = case
+        self._count += len(solver.seeds)
+        if self._count > MOST_RUNS:
+            raise self._spec.keys.error("", f"a study has at most {MOST_RUNS:,} runs")
         # A problem's own settings make another instance, and not another contestant.
         of_problem = settings_of(find_problem(entry.problem).settings_type)
         varied = {key: value for key, value in settings.items() if len(axes[key]) > 1}
@@ -117,9 +167,7 @@ class _Expansion:
             shown |= {"ranks": point.ranks} if len(solver.ranks) > 1 else {}
         label = _with(solver.label or solver.name or "default", shown)
         for seed in solver.seeds:
-            key = run_hash(
-                dataclasses.replace(config, seed=seed), content, point.ranks, point.simulated
-            )
+            key = run_hash(dataclasses.replace(config, seed=seed), content, point.ranks)
             stem = re.sub(r"[^A-Za-z0-9_=-]+", "-", f"{filed[:50]}-{checked.solver}-seed{seed}")
             yield Run(
                 name=f"{stem.lstrip('-')}-{key}",
@@ -137,6 +185,7 @@ class _Expansion:
                 simulated=point.simulated,
                 best=best,
                 content=content,
+                multiple=point.multiple,
             )
 
     def _target(self, entry: InstanceEntry, source: str, best: float | None) -> float | None:
@@ -151,8 +200,10 @@ class _Expansion:
         scaling, changes = self._spec.scaling, dict[str, Any]()
         if scaling and scaling.kind == "strong" and config.work:
             changes["work"] = max(1, round(config.work / point.cores))
-        if point.simulated and (config.time or not config.work):
-            changes["time"] = (config.time or DEFAULT_SECONDS) * point.cores
+        if scaling and point.simulated:
+            changes |= scaling.cluster | {"simulate": point.cores}
+        if config.time:
+            changes["time"] = config.time * point.multiple
         if scaling and scaling.grow:
             found = re.fullmatch(r"(\w+):(\d+)(:\d+)?", config.instance)
             if not found:

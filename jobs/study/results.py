@@ -1,9 +1,12 @@
 """A study's results as one tidy table."""
 
 import math
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.lib.recfunctions import append_fields
 
 from hpc.engine import ACTIVITIES
 from jobs.study.folder import Folder, Plan, Run, write_whole
@@ -20,14 +23,15 @@ COLUMNS: dict[str, type] = {
     **dict.fromkeys(("gap", "target"), float),
     "reached": bool,
     **dict.fromkeys(("seconds_to_target", "work_to_target", *_MEASURED), float),
-    **dict.fromkeys(("unit", "message", "file"), str),
+    **dict.fromkeys(("unit", "message", "file", "helper"), str),
+    **dict.fromkeys(("helper_load", "message_load", "link_load", "messages", "bytes"), float),
 }
 _MISSING = {str: "", bool: False, float: math.nan}
 
 
-def table_of(folder: Folder, plan: Plan) -> np.ndarray:
-    """A row for each run of the plan. Settings and scores follow the fixed columns."""
-    rows = [_row(run, folder.outcome(run)) for run in plan.runs]
+def table_of(folder: Folder, runs: Sequence[Run]) -> np.ndarray:
+    """A row for each run. Settings and scores follow the fixed columns."""
+    rows = [_row(run, folder.outcome(run)) for run in runs]
     found: dict[tuple[str, str], float] = {}
     for row in rows:
         if row.get("cost") is not None:
@@ -44,9 +48,22 @@ def table_of(folder: Folder, plan: Plan) -> np.ndarray:
     return np.rec.fromarrays(columns, names=list(kinds)).view(np.ndarray)  # type: ignore[call-overload]
 
 
-def write_csv(folder: Folder, table: np.ndarray) -> None:
+def write_tables(folder: Folder, plan: Plan) -> None:
+    """References have a table of their own, or they would pass for repeats of one core's runs."""
+    _write_csv(folder.path / "results.csv", table_of(folder, plan.runs))
+    if plan.references:
+        multiples = np.array([run.multiple for run in plan.references])
+        table = append_fields(
+            table_of(folder, plan.references), "multiple", multiples, usemask=False
+        )
+        _write_csv(folder.path / "references.csv", table)
+    else:
+        (folder.path / "references.csv").unlink(missing_ok=True)
+
+
+def _write_csv(path: Path, table: np.ndarray) -> None:
     rows = ([_text(cell) for cell in row] for row in table.tolist())
-    write_whole(folder.path / "results.csv", format_csv([table.dtype.names or (), *rows]))
+    write_whole(path, format_csv([table.dtype.names or (), *rows]))
 
 
 def _row(run: Run, outcome: dict[str, Any]) -> dict[str, Any]:

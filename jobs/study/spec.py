@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from jobs.config import DEFAULT_CLUSTER, Config
 from jobs.study.keys import MOST_RUNS, Keys
+from jobs.study.ladder import doubling
+from problems.errors import InputError
 from problems.files.foreign import Kind, read_expecting
 from problems.files.text import Text
 
@@ -47,9 +50,14 @@ class SolverEntry:
 
 @dataclass(frozen=True)
 class Scaling:
+    keys: Keys
     kind: str
     simulate: list[int]
     grow: bool
+    cluster: dict[str, Any]
+    """What the file says of the simulated one, as fields of `Config`."""
+    references: list[float] | bool | None
+    """Multiples of the time limit; True for up to the most cores; None for as many as are cheap."""
 
 
 @dataclass(frozen=True)
@@ -162,8 +170,31 @@ def _axes(keys: Keys) -> Axes:
 
 
 def _scaling(top: Keys) -> Scaling:
-    keys = top.table("scaling", ("kind", "simulate", "grow"))
-    kind = keys.text("kind", ("strong", "weak")) or "strong"
-    if keys.flag("grow") and kind != "weak":
+    keys = top.table("scaling", ("kind", "simulate", "grow", "references", *DEFAULT_CLUSTER))
+    kind, grow = keys.text("kind", ("strong", "weak")) or "strong", bool(keys.flag("grow"))
+    if grow and kind != "weak":
         raise keys.error("grow", 'instances grow only with kind = "weak"')
-    return Scaling(kind, keys.whole_numbers("simulate", 1), bool(keys.flag("grow")))
+    simulate = keys.whole_numbers("simulate", 1)
+    return Scaling(keys, kind, simulate, grow, _cluster(keys), _references(keys))
+
+
+def _cluster(keys: Keys) -> dict[str, Any]:
+    given = {key: keys.number(key, float, 0) for key in DEFAULT_CLUSTER if key in keys.values}
+    if given and "simulate" not in keys.values:
+        raise keys.error(min(given), "describes a virtual cluster; add, say, simulate = [16, 64]")
+    try:
+        config = Config("", "", simulate=1, **{key: keys.values[key] for key in given}).checked()
+    except InputError as error:  # It begins with the flag at fault.
+        text = re.sub(r"--([a-z-]+)", lambda flag: flag[1].replace("-", "_"), str(error))
+        raise keys.error(*text.split(" ", 1)) from None
+    return {key: getattr(config, key) for key in given}
+
+
+def _references(keys: Keys) -> list[float] | bool | None:
+    """A bare number is the top of a ladder."""
+    value = keys.values.get("references")
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, list):
+        return sorted(map(float, keys.whole_numbers("references", 1)))
+    return doubling(keys.number("references", int, 1))

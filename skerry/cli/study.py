@@ -49,7 +49,7 @@ def study(
 
     def prepare() -> "tuple[Plan, list[Run]]":
         plan = plan_study(path)
-        todo = [run for run in plan.runs if folder.outcome(run)["status"] != "finished"]
+        todo = [run for run in plan.all_runs if folder.outcome(run)["status"] != "finished"]
         largest = max((run.ranks for run in todo), default=1)
         if dry_run:
             emit(estimate(plan, todo))
@@ -58,7 +58,9 @@ def study(
             raise InputError(f"{path} has runs on {largest} ranks, and this launch {world.size}")
         launcher_for(1 if launched else largest)
         folder.begin(plan)
-        say(f"{counted(len(plan.runs), 'run')}, of which {len(todo):,} are still to do")
+        runs, references = counted(len(plan.runs), "run"), len(plan.all_runs) - len(plan.runs)
+        runs += f" and {counted(references, 'reference')} on one core" * bool(references)
+        say(f"{runs}, of which {len(todo):,} are still to do")
         return plan, todo
 
     plan, todo = on_root(world, prepare)
@@ -74,19 +76,34 @@ def study(
 
 
 def estimate(plan: "Plan", todo: "list[Run]") -> str:
-    def row(label: str, runs: "list[Run]", left: "list[Run]") -> tuple[str, ...]:
-        hours = sum(run.ranks * (run.config.time or 0) for run in left) / 3600
-        return label, f"{len(runs):,}", f"{len(left):,}", f"{hours:,.3f}"
+    left = {run.name for run in todo}
+
+    def row(label: str, runs: "list[Run]") -> tuple[str, ...]:
+        own = [run for run in runs if run.name in left]
+        hours = sum(map(_core_seconds, own)) / 3600
+        return label, f"{len(runs):,}", f"{len(own):,}", f"{hours:,.3f}"
 
     rows: list[tuple[str, ...]] = [("", "runs", "to do", "core-hours")]
     for label in dict.fromkeys(run.label for run in plan.runs):
-        rows.append(
-            row(label, *([r for r in runs if r.label == label] for runs in (plan.runs, todo)))
+        rows.append(row(label, [run for run in plan.runs if run.label == label]))
+    notes = ["Core-hours are cores x time limit; runs that reach a target take less."]
+    if untimed := sum(not _core_seconds(run) for run in todo):
+        why = "call_seconds" if todo[0].config.call_seconds else "no time limit"
+        notes[0] += f" They leave out {counted(untimed, 'run')} with {why}."
+    if longest := max((_core_seconds(run) for run in todo if run.simulated), default=0):
+        notes.append(f"One real core does all of a simulated run: up to {longest:,.6g} s.")
+    if references := plan.all_runs[len(plan.runs) :]:
+        rows.append(row("references", references))
+        notes.append(
+            f"References give one core up to {max(run.multiple for run in references):g} times "
+            "the time limit; `references` under [scaling] changes that."
         )
-    note = "Core-hours are ranks x time limit; runs that reach a target take less."
-    if untimed := sum(run.config.time is None for run in todo):
-        note += f" They leave out {counted(untimed, 'run')} with no time limit."
-    return f"{columns([*rows, row('in all', plan.runs, todo)])}\n\n{note}"
+    return "\n".join([columns([*rows, row("in all", plan.all_runs)]), "", *notes])
+
+
+def _core_seconds(run: "Run") -> float:
+    """Real ones; 0 if they cannot be foreseen."""
+    return 0 if run.config.call_seconds else run.cores * (run.config.time or 0)
 
 
 def _say_outcome(run: "Run", outcome: dict[str, Any] | None, prefix: str = "") -> None:
@@ -98,6 +115,7 @@ def _say_outcome(run: "Run", outcome: dict[str, Any] | None, prefix: str = "") -
     elif what == "failed":
         what += ": " + " ".join(outcome["message"].splitlines()[-2:])
     cores = f"{run.cores} simulated" if run.simulated else counted(run.ranks, "rank")
+    cores += f" for {run.multiple:g} x the time" * (run.multiple != 1)
     say(f"{prefix}{run.instance}, {run.label}, {cores}, seed {run.config.seed}: {what}")
 
 
@@ -139,16 +157,16 @@ class _Progress:
 
 def _conclude(folder: "Folder", plan: "Plan", signalled: bool) -> int:
     from jobs.resultfile.lock import is_being_written
-    from jobs.study.results import table_of, write_csv
+    from jobs.study.results import write_tables
 
-    table = table_of(folder, plan)
-    write_csv(folder, table)
-    states = Counter(table["status"].tolist())
+    write_tables(folder, plan)
+    statuses = [folder.outcome(run)["status"] for run in plan.all_runs]
+    states = Counter(statuses)
     rows = [("runs", ", ".join(f"{amount:,} {state}" for state, amount in states.items()))]
     rows.append(("results", os.path.relpath(folder.path / "results.csv")))
     unfinished = [
         run
-        for run, state in zip(plan.runs, table["status"], strict=True)
+        for run, state in zip(plan.all_runs, statuses, strict=True)
         if state in ("pending", "interrupted")
     ]
     # A run that another job held may have been dropped since.

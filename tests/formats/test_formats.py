@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import skerry
+from jobs.report.page import render
+from jobs.report.study.build import study_report
 from jobs.study.folder import Folder
 from jobs.study.plan import plan_study
 from slurm.profile import read_profile
@@ -38,6 +40,20 @@ def test_a_study_is_read_and_its_runs_still_count_as_finished():
     assert table["cost"].tolist() == [skerry.load(HERE / "1/study" / f).cost for f in table["file"]]
     folder, plan = Folder(HERE / "1" / "study"), plan_study(HERE / "1" / "study.toml")
     assert [folder.outcome(run)["status"] for run in plan.runs] == ["finished"] * 2
+
+
+@pytest.mark.parametrize(("version", "note"), [("1", "An earlier Skerry"), ("2", "virtual clock")])
+def test_a_scaling_study_is_read_and_only_outdated_simulations_run_anew(version, note):
+    path = HERE / "scaling" / version
+    assert skerry.load_study(path)[["cores", "simulated", "status"]].tolist() == [
+        (1, False, "finished"),
+        (1, True, "finished"),
+        (2, True, "finished"),
+    ]
+    assert note in render(study_report(path)).html
+    runs = plan_study(HERE / "scaling" / "study.toml").all_runs
+    finished = [Folder(path).outcome(run)["status"] == "finished" for run in runs]
+    assert finished == [version == "2" or not run.simulated for run in runs]
 
 
 def test_a_site_profile_is_read():

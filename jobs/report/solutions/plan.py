@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from jobs.report.cells import exact_rows
 from jobs.report.charts import whole_ticks
 from jobs.report.parts import Figure, Part, Table
 from jobs.report.style import BLACK, BLUE, ORANGE, legend, new_figure
@@ -39,6 +40,6 @@ def plan(instance: Instance, solution: np.ndarray) -> Iterator[Part]:
     yield Figure("plan", "The plan", "Lots, and the stocks at the end of each period.", figure)
 
     split = list(zip(_COSTS, costs(instance, solution), strict=True))
-    yield Table("costs", "The split of the cost", "", ("part", "cost"), split)
+    yield Table("costs", "The split of the cost", "", ("part", "cost"), exact_rows(split))
     header, *rows = plan_rows(instance, solution)
-    yield Table("periods", "The plan by period", "", list(map(str, header)), rows)
+    yield Table("periods", "The plan by period", "", list(map(str, header)), exact_rows(rows))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from jobs.report.cells import exact
 from jobs.report.charts import dots, table_of, whole_ticks
 from jobs.report.parts import Figure, Part, Table
 from jobs.report.style import BLUE, GREY, new_figure
@@ -29,7 +30,7 @@ def forest_parameters(instance: forest.Instance, solution: np.ndarray) -> Iterat
         for name, p in ranges(instance).items()
     }
     rows = [
-        (name, "None" if value is None else value, searched[name])
+        (name, "None" if value is None else exact(value), searched[name])
         for name, value in arguments(solution).items()
     ]
     caption = "Arguments for scikit-learn's RandomForestClassifier."

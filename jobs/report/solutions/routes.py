@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from jobs.report.cells import Rounded
 from jobs.report.parts import Figure, Part, Table
 from jobs.report.style import BLACK, LINE_STYLES, colour, new_figure, plain
 from problems.irp.checker import Costs, Trips, cycle_of, trips_by_vehicle
@@ -18,8 +19,9 @@ def routes(instance: Instance, solution: np.ndarray) -> Iterator[Part]:
     rows = []
     for vehicle, trips in vehicles.items():
         cycle = cycle_of(instance, trips)
-        sizes = len(trips), sum(map(len, trips)), cycle.miles
-        rows.append((vehicle, *sizes, cycle.shortest, cycle.time, cycle.longest, *cycle.costs))
+        sizes = len(trips), sum(map(len, trips))
+        figures = (cycle.miles, cycle.shortest, cycle.time, cycle.longest, *cycle.costs)
+        rows.append((vehicle, *sizes, *(Rounded(each, ".2f") for each in figures)))
     columns = ["vehicle", "trips", "sales points", "miles", "shortest", "cycle", "longest"]
     caption = "The cycle and its bounds are in hours, and the four costs are for an hour."
     yield Table("vehicles", "The vehicles", caption, [*columns, *Costs._fields], rows)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.colors import ListedColormap
 
+from jobs.report.cells import exact
 from jobs.report.charts import whole_ticks
 from jobs.report.parts import Figure, Part, Table
 from jobs.report.style import BLUE, RED, new_figure, plain
@@ -19,7 +20,7 @@ def schedule(league: League, solution: np.ndarray) -> Iterator[Part]:
     names = labels(league)
     yield _grid(league, solution.T, names)
     seasons = zip(names, travel(league, solution), solution.T.tolist(), strict=True)
-    rows = [[name, league.cost(way), *season] for name, way, season in seasons]
+    rows = [[name, exact(league.cost(way)), *season] for name, way, season in seasons]
     columns = ["team", "travel", *map(str, range(1, league.rounds + 1))]
     caption = "Each round's opponent by number; a negative one is an away game."
     yield Table("fixtures", "Travel and opponents", caption, columns, rows)

@@ -9,6 +9,7 @@ from matplotlib.collections import PatchCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
+from jobs.report.cells import percent
 from jobs.report.charts import TIME, boxes, duration, whole_ticks, worker_count, worker_rows
 from jobs.report.parts import Figure, Part, Table
 from jobs.report.strategies.general import who_to_whom
@@ -27,7 +28,7 @@ def methods(rows: np.ndarray, result: Result) -> Iterator[Part]:
     if len(names) > 1:
         yield _timeline(rows, ends, names, kinds, result)
     held = np.bincount(kinds, ends - rows["seconds"])
-    shares = (100 * held / (held.sum() or 1)).round(1)
+    shares = map(percent, held / (held.sum() or 1))
     records = np.bincount(kinds[_record_holders(rows, result.trace)], minlength=len(names))
     yield Table(
         "methods",

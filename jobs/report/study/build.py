@@ -8,12 +8,13 @@ from numpy.lib.recfunctions import append_fields
 from jobs.report.parts import Note, Report, Section
 from jobs.report.study.gaps import gap_parts
 from jobs.report.study.grid import Grid, comparable, ended, without_noise
-from jobs.report.study.overview import overview_parts
+from jobs.report.study.overview import incompleteness, overview_parts
 from jobs.report.study.portfolio import portfolio_parts
 from jobs.report.study.rank_tests import cost_test_parts, time_test_parts
-from jobs.report.study.scaling import scaling_parts
+from jobs.report.study.scaling import scaling_sections
+from jobs.report.study.scaling_series import cores_of
 from jobs.report.study.targets import target_parts
-from jobs.study.folder import Folder, Plan
+from jobs.study.folder import Folder, Plan, Run
 from jobs.study.results import table_of
 from problems.wording import counted
 
@@ -21,11 +22,13 @@ from problems.wording import counted
 def study_report(path: Path) -> Report:
     folder = Folder(path)
     plan = folder.read_plan()
-    table = _with_plan(table_of(folder, plan), plan)
-    for column in ("cost", "best"):
-        table[column] = without_noise(table[column])
+    table, references = np.split(_table(folder, [*plan.runs, *plan.references]), [len(plan.runs)])
+    if plan.references:  # Their costs must not become the best that was found.
+        alone = _table(folder, plan.runs)
+        table["best"], table["gap"] = alone["best"], alone["gap"]
+    extra = references[~np.isin(references["file"], table["file"])]
     real = table[~table["simulated"]]
-    runs = comparable(_at_most_cores(real) if plan.scaling else real)
+    runs = comparable(_at_most_cores(real if len(real) else table) if plan.scaling else real)
     timed = Grid(runs[np.isfinite(runs["target"])])
     costed = runs[runs["problem"] != "sat"]  # Its only cost is 0.
     sections = {
@@ -35,10 +38,8 @@ def study_report(path: Path) -> Report:
         "Rank tests of cost": cost_test_parts(costed),
     }
     if plan.scaling:
-        sections = {"Scaling": scaling_parts(table[ended(table)], plan.scaling)} | {
-            f"{title} on {counted(runs['cores'][0], 'core')}": parts
-            for title, parts in sections.items()
-            if parts
+        sections = {
+            f"{title} on {cores_of(runs)}": parts for title, parts in sections.items() if parts
         }
     if plan.processors:
         single = comparable(real[(real["workers"] == 1) & np.isfinite(real["target"])])
@@ -46,15 +47,25 @@ def study_report(path: Path) -> Report:
             Note("A design needs runs with one worker that reached a target, and there are none.")
         ]
         sections = {"Portfolio design": design} | sections
-    sections = {"Overview": overview_parts(table, not plan.scaling)} | sections
+    sections = {"Overview": overview_parts(table, extra)} | sections
+    if plan.scaling:
+        sections = scaling_sections(table[ended(table)], references, plan) | sections
+    first = next(parts for parts in sections.values() if parts)
+    first[:0] = incompleteness(np.concatenate([table, extra]), not plan.scaling)
     filled = [Section(title, parts) for title, parts in sections.items() if parts]
     return Report(plan.title, _subtitle(table, plan), filled)
 
 
-def _with_plan(table: np.ndarray, plan: Plan) -> np.ndarray:
-    limits = np.array([run.config.time or np.nan for run in plan.runs])
-    sources = np.array([run.config.instance for run in plan.runs])
-    return append_fields(table, ("time_limit", "source"), (limits, sources), usemask=False)
+def _table(folder: Folder, runs: list[Run]) -> np.ndarray:
+    table = table_of(folder, runs)
+    for column in ("cost", "best"):
+        table[column] = without_noise(table[column])
+    planned = {
+        "time_limit": [run.config.time or np.nan for run in runs],
+        "source": [run.config.instance for run in runs],
+        "multiple": [run.multiple for run in runs],
+    }
+    return append_fields(table, list(planned), list(map(np.array, planned.values())), usemask=False)
 
 
 def _at_most_cores(runs: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jobs.report.cells import exact, resolving
 from jobs.report.parts import Figure, Note, Part, Table
 from jobs.report.study.gap_figures import gap_boxes, gap_map
 from jobs.report.study.grid import Grid, Measure, costs_of, split
@@ -112,7 +113,7 @@ def _by_instance(grid: Grid, gap: Gap, stem: str, suffix: str) -> Table:
     for name, runs, by_label in grid.instances:
         means = [float(gap(by_label[k]).mean()) if k in by_label else None for k in grid.labels]
         kind = "known" if runs["best_is_known"][0] else "found"
-        rows.append([name, float(runs["best"][0]), kind, *means])
+        rows.append([name, exact(float(runs["best"][0])), kind, *means])
     return Table(
         f"{stem}-by-instance",
         f"Mean gap on each instance{suffix}",
@@ -127,8 +128,9 @@ def _costs(grid: Grid, stem: str, suffix: str) -> Table:
     if any(len(runs) > len(by_label) for _, runs, by_label in grid.instances):
         measures |= {"lowest": np.min, "highest": np.max}
     rows = [
-        [name, kind, *(float(of(costs_of(own[k]))) if k in own else None for k in grid.labels)]
-        for name, _, own in grid.instances
+        [name, kind, *(rounded(of(costs_of(own[k]))) if k in own else None for k in grid.labels)]
+        for name, runs, own in grid.instances
+        for rounded in [resolving(runs["cost"])]
         for kind, of in measures.items()
     ]
     return Table(

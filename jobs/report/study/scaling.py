@@ -1,57 +1,107 @@
-"""What more cores buy."""
+"""The sections of a scaling report, and its speed-ups."""
 
+import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
 
-from hpc.engine import ACTIVITIES
+from jobs.report.cells import Ranged, Rounded, resolving, shown
 from jobs.report.parts import Figure, Note, Part, Table
 from jobs.report.study.curves import MOST_PANELS, Curve, target_plot
 from jobs.report.study.grid import instance_names, split
-from jobs.report.study.scaling_figures import scaling_plot, share_bars
+from jobs.report.study.scaling_answer import cost_figures, cost_tables, verdicts
+from jobs.report.study.scaling_costs import CostSeries, cost_series
+from jobs.report.study.scaling_figures import scaling_plot
+from jobs.report.study.scaling_loads import load_parts
 from jobs.report.study.scaling_series import (
     Point,
     Quantity,
     Series,
-    contestants,
+    clock_of,
+    cores_of,
     run_time,
+    said_once,
     series_of,
     throughput,
     time_to_target,
 )
+from jobs.report.study.scaling_verdict import PAYS
 from jobs.report.study.targets import HOW_PLOTTED
 from jobs.statistics.speedup import LEAST_RUNS
-from problems.wording import counted
+from jobs.study.folder import Plan
 
-SIMULATED = (
-    "Simulated figures come from one rank, with each worker's own CPU time as the clock. They "
-    "assume free and prompt messages, no waiting for the slowest worker, no contention for "
-    "memory, and no set-up."
+_METHOD = (
+    f"More cores pay while each doubling adds {PAYS - 1:.0%} to their worth or speed-up. Bars and "
+    f"brackets are 95% bootstrap intervals over the seeds; they need {LEAST_RUNS} runs, and are "
+    "too narrow below about 10."
 )
-_KINDS = {
-    "strong": "Strong scaling: a work limit is divided among the cores.",
-    "weak": "Weak scaling: a work limit holds for each core.",
-}
-_INTERVALS = (
-    f"Intervals are 95% bootstrap intervals over the seeds, and need {LEAST_RUNS} runs at each "
-    "point; with fewer than about 10 they are too narrow."
+_SPEED_UPS = (
+    "Times here leave out the set-up. A speed-up is relative to the fewest cores of its series, "
+    "and several instances give a geometric mean."
 )
+_BUDGETS = {"strong": "at equal work in all", "weak": "at equal work for each core"}
+
+Measured = dict[Quantity, list[Series]]
 
 
-def scaling_parts(runs: np.ndarray, kind: str) -> list[Part]:
+def scaling_sections(runs: np.ndarray, references: np.ndarray, plan: Plan) -> dict[str, list[Part]]:
     if not (runs["status"] == "finished").any():
-        return []
-    parts: list[Part] = [
-        Note(
-            f"{_KINDS[kind]} Times leave out the set-up. Speed-ups are relative to the fewest "
-            "cores of the same series. Several instances give a geometric mean, over those with "
-            "runs at every point. A failed run is charged the longest time, and achieves nothing."
+        return {}
+    kind = plan.scaling or "strong"
+    measured = {q: found for q, own in _quantities(runs, kind) if (found := series_of(own, q))}
+    costs = list(cost_series(runs[_have_costs(runs)], references))
+    by_work = any(run.config.work for run in plan.runs) and any(runs["stop_reason"] != "time")
+    # A solver that ends by itself under a time limit has paced itself to that limit.
+    paced = not by_work and np.isfinite(runs["time_limit"]).all()
+    answers = (time_to_target,) if paced else (time_to_target, run_time)
+    timed = [quantity for quantity in reversed(measured) if quantity.sample in answers]
+    # Where runs end at a goal or after some work, the time that this took answers the question.
+    leading = timed[:1] if by_work or not costs else []
+    answer: list[Part] = [*cost_figures(costs, _BUDGETS[kind] if by_work else "at equal wall time")]
+    speeds = {
+        quantity: list(_quantity_parts(quantity, measured[quantity])) for quantity in measured
+    }
+    lead = [part for quantity in leading for part in speeds.pop(quantity)]
+    answer += [part for part in lead if isinstance(part, Figure)]
+    answer += verdicts(costs, [(q.name.lower(), line) for q in timed for line in measured[q]])
+    answer += [*cost_tables(costs), *(part for part in lead if isinstance(part, Table))]
+    answer.append(
+        Note(" ".join([_METHOD, *[_SPEED_UPS] * bool(lead), *_simulation(plan)]), small_print=True)
+    )
+    rest = [*(part for parts in speeds.values() for part in parts), *_distributions(runs)]
+    return {
+        "What more cores buy": answer,
+        "What saturates first": load_parts(runs),
+        "Speed": [Note(_SPEED_UPS, small_print=True)] * (bool(rest) and not lead) + rest,
+        "Simulated against real": list(_simulation_check(costs, measured)),
+    }
+
+
+def _have_costs(runs: np.ndarray) -> np.ndarray:
+    """Not if the instances grow, or all runs of a problem end at the same goal."""
+    if len(split(runs, "problem", "instance", "source")) > len(split(runs, "problem", "instance")):
+        return np.zeros(len(runs), bool)
+    return np.isin(runs["problem"], runs["problem"][~runs["reached"]]) & (runs["problem"] != "sat")
+
+
+def _simulation(plan: Plan) -> Iterator[str]:
+    config = next((run.config for run in plan.runs if run.simulated), None)
+    if config and (cluster := config.checked().cluster):
+        yield (
+            f"Simulated runs are real searches on a virtual clock: nodes of {cluster.node_cores:,} "
+            f"cores and {cluster.node_memory:g} GB, with links of {1e6 * cluster.latency:,.6g} µs "
+            f"and {cluster.bandwidth / 1e9:g} GB/s. They leave out contention for caches, memory "
+            "and switches."
         )
-    ]
-    measured = {q: series_of(own, q) for q, own in _quantities(runs, kind)}
-    for quantity, series in measured.items():
-        parts += _quantity_parts(quantity, series) if series else []
-    return [*parts, *_distributions(runs), *_shares(runs), *_simulation_check(measured)]
+        if cluster.core_spread > 1:
+            yield f"The last core is {cluster.core_spread:g} times slower than the first."
+        if cluster.call_seconds:
+            yield f"Each evaluation is charged {shown(cluster.call_seconds)} s on average."
+    elif config:
+        yield (
+            "An earlier Skerry made these simulated runs, with free and prompt messages, no "
+            "waiting and no set-up. Run `skerry study` again for runs on a virtual cluster."
+        )
 
 
 def _quantities(runs: np.ndarray, kind: str) -> Iterator[tuple[Quantity, np.ndarray]]:
@@ -70,39 +120,32 @@ def _quantity_parts(quantity: Quantity, series: list[Series]) -> Iterator[Part]:
     axis, stem = f"{quantity.name} ({unit})", "scaling-" + quantity.name.lower().replace(" ", "-")
     targeted = quantity.sample is time_to_target
     caption = "The time of all runs over the successes, so that misses count. " * targeted
-    caption += "A baseline without a success gives no speed-up. " * targeted
-    caption += "The task grows with the cores, and the speed-up is scaled by it. " * quantity.scaled
-    caption += _INTERVALS + f" {SIMULATED}" * any(each.simulated for each in series)
+    caption += "The task grows with the cores, and the speed-up is scaled by it." * quantity.scaled
     if any(0 < point.value < np.inf for each in series for point in each.points):
-        yield Figure(f"{stem}-plot", quantity.name, caption, scaling_plot(series, axis))
+        yield Figure(f"{stem}-plot", quantity.name, caption.strip(), scaling_plot(series, axis))
     columns = ["Contestant", "Cores", "Clock", "Runs", "Reached" if targeted else "Finished", axis]
-    columns += ["Speed-up", "Speed-up from", "Speed-up to"]
-    columns += ["Efficiency (%)", "Efficiency from", "Efficiency to"]
+    columns += ["Speed-up", "Efficiency (%)"]
     rows = [[s.contestant, *_row(point, targeted)] for s in series for point in s.points]
-    yield Table(stem, f"{quantity.name}: speed-up and efficiency", caption, columns, rows)
+    table = said_once(Table(stem, f"{quantity.name}: speed-up and efficiency", "", columns, rows))
+    if all(row[3] == row[4] for row in rows):
+        table = dataclasses.replace(table, only_in_csv=[*table.only_in_csv, columns[4]])
+    yield table
 
 
 def _row(point: Point, targeted: bool) -> list[object]:
     runs = point.runs
     good = runs["reached"] if targeted else runs["status"] == "finished"
-    counts = [point.cores, _clock(runs), len(runs), int(good.sum())]
-    return [*counts, point.value, *point.speed_up, *point.efficiency]
-
-
-def _clock(runs: np.ndarray) -> str:
-    real = "real, oversubscribed" if runs["oversubscribed"].any() else "real"
-    return "simulated" if runs["simulated"].any() else real
-
-
-def _cores(runs: np.ndarray) -> str:
-    marks = [mark for mark in ("simulated", "oversubscribed") if runs[mark].any()]
-    return ", ".join([counted(runs["cores"][0], "core"), *marks])
+    counts = [point.cores, clock_of(runs), len(runs), int(good.sum())]
+    efficiency = Ranged(
+        *(Rounded(each, ".0f" if each >= 1 else ".1g") for each in point.efficiency)
+    )
+    return [*counts, point.value, Ranged(*point.speed_up), efficiency]
 
 
 def _distributions(runs: np.ndarray) -> Iterator[Figure]:
-    names = instance_names(runs)
+    names, explained = instance_names(runs), False
     for simulated, same_clock in split(runs, "simulated").items():
-        points = {n: _cores(own) for n, own in sorted(split(same_clock, "cores").items())}
+        points = {n: cores_of(own) for n, own in sorted(split(same_clock, "cores").items())}
         panels: dict[str, dict[str, Curve]] = {
             f"{label} on {names[problem, instance]}": {
                 points[cores]: time_to_target(at, own) for cores, at in split(own, "cores").items()
@@ -115,7 +158,8 @@ def _distributions(runs: np.ndarray) -> Iterator[Figure]:
         if panels:
             drawn = dict(list(panels.items())[:MOST_PANELS])
             clock = "Simulated time" if simulated else "Time"
-            caption = f"{HOW_PLOTTED} Times leave out the set-up." + f" {SIMULATED}" * simulated
+            caption = "" if explained else HOW_PLOTTED
+            explained = True
             caption += f" These are the first {len(drawn)} of {len(panels)}." * (
                 len(drawn) < len(panels)
             )
@@ -127,36 +171,40 @@ def _distributions(runs: np.ndarray) -> Iterator[Figure]:
             )
 
 
-def _shares(runs: np.ndarray) -> Iterator[Part]:
-    real = runs[~runs["simulated"] & np.isfinite(runs["searching"])]
-    bars, rows = {}, []
-    for name, own in contestants(real).items():
-        for cores, at in sorted(split(own, "cores").items()):
-            shares = [100 * float(at[share].mean()) for share in ACTIVITIES]
-            bars[name, _cores(at)] = shares
-            rows.append([name, cores, _clock(at), *shares])
-    if rows:
-        caption = "Shares of all ranks' time after the set-up, as a mean over the real runs."
-        columns = ["Contestant", "Cores", "Clock", *(f"{s.capitalize()} (%)" for s in ACTIVITIES)]
-        yield Figure("time-shares-plot", "Where the time goes", caption, share_bars(bars))
-        yield Table("time-shares", "Shares of time", caption, columns, rows)
-
-
-def _simulation_check(measured: dict[Quantity, list[Series]]) -> Iterator[Table]:
-    rows = []
+def _simulation_check(costs: list[CostSeries], measured: Measured) -> Iterator[Table]:
+    figures: dict[tuple[str, str, int], dict[bool, tuple[np.ndarray, float]]] = {}
+    for line in costs:
+        for at in line.points:
+            for name, cost in at.costs.items():
+                key = (f"Median cost on {name}", line.contestant, at.cores)
+                figures.setdefault(key, {})[line.simulated] = (at.runs[name], cost.value)
     for quantity, series in measured.items():
-        points = {(s.contestant, p.cores, s.simulated): p for s in series for p in s.points}
-        for (name, cores, simulated), real in points.items():
-            twin = points.get((name, cores, True))
-            if twin and not simulated and set(twin.runs["instance"]) == set(real.runs["instance"]):
-                error = 100 * (twin.value / real.value - 1) if real.value else None
-                what = f"{quantity.name} ({'work/s' if quantity.is_rate else 's'})"
-                rows.append([what, name, cores, _clock(real.runs), real.value, twin.value, error])
+        for each in series:
+            what = f"{quantity.name} ({f'{each.unit}/s' if quantity.is_rate else 's'})"
+            for point in each.points:
+                key = (what, each.contestant, point.cores)
+                figures.setdefault(key, {})[each.simulated] = (point.runs, point.value)
+    rows = []
+    for key, pair in figures.items():
+        if len(pair) == 2 and len({frozenset(runs["instance"]) for runs, _ in pair.values()}) == 1:
+            (runs, real), (_, simulated) = pair[False], pair[True]
+            both = (real, simulated)
+            if key[0].startswith("Median cost"):
+                both = tuple(map(resolving(np.array(both)), both))  # type: ignore[assignment]
+            change = 100 * (simulated - real) / abs(real) if real else np.nan
+            error = Rounded(change, ".2g" if abs(change) < 10 else ".0f")
+            rows.append([*key, clock_of(runs), *both, error])
     if rows:
-        yield Table(
-            "simulated-against-real",
-            "Simulated against real",
-            f"{SIMULATED} Agreement on a few cores does not show that these hold on many.",
-            ["Quantity", "Contestant", "Cores", "Against", "Real", "Simulated", "Difference (%)"],
-            rows,
+        caption = "Agreement on a few cores does not show that the simulation holds on many."
+        columns = [
+            "Quantity",
+            "Contestant",
+            "Cores",
+            "Against",
+            "Real",
+            "Simulated",
+            "Difference (%)",
+        ]
+        yield said_once(
+            Table("simulated-against-real", "On the same cores", caption, columns, rows)
         )

@@ -1,13 +1,17 @@
 """The points of a scaling study: real and simulated ones never share a series or a baseline."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from jobs.report.cells import is_blank
+from jobs.report.parts import Table
 from jobs.report.study.grid import split
 from jobs.report.study.targets import censored
 from jobs.statistics.speedup import Estimate, Sample, pace, speed_up
+from problems.wording import counted
 
 SEED = 1
 
@@ -39,10 +43,6 @@ class Series(NamedTuple):
     unit: str
     points: list[Point]
 
-    @property
-    def name(self) -> str:
-        return self.contestant + " (simulated)" * self.simulated
-
 
 def throughput(runs: np.ndarray, rivals: np.ndarray) -> Sample:
     return Sample(censored(runs["search"], rivals["search"]), np.nan_to_num(runs["work"]))
@@ -65,13 +65,45 @@ def contestants(runs: np.ndarray) -> dict[str, np.ndarray]:
     return {" on ".join(key) if several else key[0]: own for key, own in groups.items()}
 
 
+def clock_of(runs: np.ndarray) -> str:
+    real = "real, oversubscribed" if runs["oversubscribed"].any() else "real"
+    return "simulated" if runs["simulated"].any() else real
+
+
+def cores_of(runs: np.ndarray) -> str:
+    kind = "".join(f"{mark} " for mark in ("simulated", "oversubscribed") if runs[mark].any())
+    return counted(runs["cores"][0], f"{kind}core")
+
+
+def said_once(table: Table) -> Table:
+    """The page leaves out columns that are empty, or that name one thing on every row."""
+    columns = {name: cells for name, *cells in zip(table.columns, *table.rows, strict=True)}
+    dull = [n for n, cells in columns.items() if all(is_blank(c) or c == "real" for c in cells)]
+    dull += [n for n in ("Instance", "Contestant") if len(set(columns.get(n, ()))) == 1]
+    pairs = set(zip(columns["Contestant"], columns.get("Solver", ()), strict=False))
+    dull += ["Solver"] * (len(pairs) == len(set(columns["Contestant"])))
+    return dataclasses.replace(table, only_in_csv=dull)
+
+
 def series_of(runs: np.ndarray, quantity: Quantity) -> list[Series]:
+    groups = contestants(runs)
+    if quantity.is_rate:
+        groups = dict(each for group in groups.items() for each in _of_one_unit(*group))
     found = []
-    for name, both in contestants(runs).items():
+    for name, both in groups.items():
         for simulated, own in split(both, "simulated").items():
             if points := _points(own, quantity):
                 found.append(Series(name, simulated, max(own["unit"].tolist()), points))
     return found
+
+
+def _of_one_unit(name: str, runs: np.ndarray) -> list[tuple[str, np.ndarray]]:
+    """The default solver may change with the cores, and the unit of work with it."""
+    units = {solver: max(own["unit"].tolist()) for solver, own in split(runs, "solver").items()}
+    if len(set(units.values()) - {""}) < 2:
+        return [(name, runs)]
+    counted_in = np.array([units[solver] for solver in runs["solver"]])  # Failed runs have none.
+    return [(f"{name}, {u}", runs[counted_in == u]) for u in dict.fromkeys(units.values()) if u]
 
 
 def _points(runs: np.ndarray, quantity: Quantity) -> list[Point]:

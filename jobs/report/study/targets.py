@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from jobs.report.cells import exact
 from jobs.report.parts import Figure, Note, Part, Table
 from jobs.report.study.curves import MOST_PANELS, Curve, plain_log_axis, target_plot
 from jobs.report.study.grid import Grid, Instance
@@ -106,7 +107,7 @@ def _by_instance(grid: Grid) -> Table:
     rows = []
     for instance in grid.instances:
         for label, (times, reached) in _curves(instance).items():
-            counts = [float(instance.runs["target"][0]), len(times), int(reached.sum())]
+            counts = [exact(float(instance.runs["target"][0])), len(times), int(reached.sum())]
             figures = [median_time(times, reached), expected_time(times, reached)]
             rows.append([instance.name, label, *counts, *figures])
     return Table(

@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 import pytest
 
+from jobs.report.cells import Ranged, exact, percent, resolving, shown
 from jobs.report.formats import drawing, figure_files, table_files
 from jobs.report.page import render
 from jobs.report.parts import Figure, Note, Report, Section, Table
@@ -77,10 +78,42 @@ def test_csv_keeps_numbers_whole_and_formulas_inert():
     assert rows[1:] == [["'=1+1", repr(-1 / 3)], ["", ""]]
 
 
+@pytest.mark.parametrize(
+    ("cell", "text"),
+    [
+        (1.23456, "1.23"),
+        (1.6, "1.60"),
+        (99.97, "100"),
+        (123456.7, "123,000"),
+        (123456.0, "123,456"),
+        (-0.00123456, "-0.00123"),
+        (exact(0.123456789), "0.123456789"),
+        (resolving(np.array([1000.1, 1000.9]))(1000.123456), "1,000.12"),
+        (resolving(np.array([3e7, 4e7]))(31234567.5), "31,234,568"),
+        (Ranged(2.0, 1.234, np.inf), "2 (1.23 to ∞)"),
+        (Ranged(2.0, np.nan, np.nan), "2"),
+    ],
+)
+def test_a_figure_has_the_digits_that_it_deserves(cell, text):
+    assert shown(cell) == text
+
+
+def test_csv_has_the_ends_of_intervals_and_the_columns_that_the_page_omits():
+    rows = [("a", Ranged(percent(1 / 3), 1e-7, 50.0)), ("a", None)]
+    files = table_files(Table("t", "", "", ["Name", "Share (%)"], rows, only_in_csv=["Name"]))
+    assert files["csv"].decode().splitlines() == [
+        "Name,Share (%),Share from,Share to",
+        f"a,{100 * (1 / 3)},1e-07,50.0",
+        "a,,,",
+    ]
+    assert rb"33.3 (1$\cdot 10^{-7}$ to 50) \\" in files["tex"]
+    assert b"Name" not in files["tex"]
+
+
 def test_latex_is_escaped_and_long_tables_break_across_pages():
-    latex = table_files(table([("[a]_b & 5%\n\\x", 1234567.8)]))["tex"].decode()
+    latex = table_files(table([("[a]_b & 5%\n\\x", 1234567.0)]))["tex"].decode()
     assert r"\begin{tabular}{lr}" in latex
-    assert r"{[}a{]}\_b \& 5\% \textbackslash{}x & 1,234,568 \\" in latex
+    assert r"{[}a{]}\_b \& 5\% \textbackslash{}x & 1,234,567 \\" in latex
     assert rb"\begin{longtable}" in table_files(table([(1, 2)] * 50))["tex"]
 
 

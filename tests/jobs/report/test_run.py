@@ -59,7 +59,7 @@ def with_events(result, workers=2, dropped=0, **events):
 def test_the_command_writes_the_page_beside_the_run_and_exports(result, tmp_path):
     report(result.path, export=tmp_path / "new")
     assert "Cost over time" in result.path.with_suffix(".html").read_text()
-    assert f"cost,{result.cost:.12g}\n" in (tmp_path / "new/summary.csv").read_text()
+    assert f"cost,{result.cost}\n" in (tmp_path / "new/summary.csv").read_text()
     assert (tmp_path / "new/point.pdf").exists()
 
 

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from jobs.config import Config
+from jobs.report.cells import Ranged
 from jobs.report.parts import Figure, Note, Table
 from jobs.report.study.build import study_report
 from jobs.study.folder import Folder, Plan, Run
@@ -13,9 +14,10 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def run(label="a", instance="i", seed=1, *, cores=1, simulated=False, best=100.0, **given):
-    of_config = {"problem": "tsp", "settings": {}, "time": None, "target": None}
+    of_config = {"problem": "tsp", "settings": {}, "time": None, "target": None, "solver": "s"}
     of_config = {key: given.pop(key, default) for key, default in of_config.items()}
-    config = Config(instance=instance, solver="s", workers=cores, seed=seed, **of_config)
+    config = Config(instance=instance, workers=cores, seed=seed, **of_config)
+    config = dataclasses.replace(config, simulate=cores if simulated else None)
     outcome = {"status": "finished", "stop_reason": "work", "cost": 100.0, "work": 1000}
     outcome |= {"unit": "kicks", "setup": 0.0, "search": 1.0, "seconds": 1.0}
     outcome |= {"searching": 0.7, "communicating": 0.2, "idle": 0.1, "checkpointing": 0.0}
@@ -30,10 +32,11 @@ def timed(label, instance, seed, seconds, reached=True, **given):
     return run(label, instance, seed, target=100.0, **figures | given)
 
 
-def report_of(path, runs, scaling=None, processors=()):
+def report_of(path, runs, scaling=None, processors=(), references=()):
     folder = Folder(path)
-    folder.begin(Plan("title", "", "", scaling, list(processors), [each for each, _ in runs]))
-    for planned, outcome in runs:
+    planned_runs = ([each for each, _ in own] for own in (runs, references))
+    folder.begin(Plan("title", "", "", scaling, list(processors), *planned_runs))
+    for planned, outcome in (*runs, *references):
         if outcome["status"] != "pending":
             folder.result_file(planned).touch()
             folder.write_outcome(planned, outcome)
@@ -50,7 +53,8 @@ def table(report, name):
 
 
 def column(report, name, heading):
-    return [row[heading] for row in table(report, name)]
+    cells = [row[heading] for row in table(report, name)]
+    return [cell.value if isinstance(cell, Ranged) else cell for cell in cells]
 
 
 def notes(report):
@@ -198,13 +202,15 @@ def test_speed_ups_leave_out_the_set_up_and_keep_simulated_runs_apart(tmp_path):
         assert column(report, name, "Clock")[1:4] == ["real", "real, oversubscribed", "simulated"]
     differences = column(report, "simulated-against-real", "Difference (%)")
     assert differences[2:4] == pytest.approx([-25, -40])
-    assert column(report, "time-shares", "Idle (%)") == pytest.approx([10] * 3)
+    assert column(report, "time-shares", "Idle (%)") == pytest.approx([10] * 5)
     assert column(report, "gaps", "Runs") == [3]
     for part in parts(report, Figure):
         names = [text.get_text() for legend in part.figure.legends for text in legend.texts]
         if part.name.startswith("scaling") and part.name != "scaling-distributions":
-            assert "free and prompt messages" in part.caption
             assert any("simulated" in name for name in names)
+    assert "all the way to 4 cores, where the speed-up in time to target is 2." in notes(report)
+    texts = [part.caption for part in parts(report, Figure) + parts(report, Table)]
+    assert " ".join([notes(report), *texts]).count("virtual clock") == 1
 
 
 def test_weak_scaling_is_perfect_at_an_unchanged_time(tmp_path):

@@ -75,7 +75,7 @@ def test_paths_are_relative_to_the_file_and_its_content_counts(plan, tmp_path):
     assert plan(text)[0].name != first.name
 
 
-def test_strong_scaling_divides_the_work_and_a_simulation_stretches_the_time(plan):
+def test_strong_scaling_divides_the_work_among_real_and_simulated_cores(plan):
     runs = plan(
         START + "solvers = 'clk'\nwork = 800\ntime = 1\nranks = [1, 2]\nscaling.simulate = [8]"
     )
@@ -87,9 +87,54 @@ def test_strong_scaling_divides_the_work_and_a_simulation_stretches_the_time(pla
         (1, False, 1, 1, 800, 1),
         (2, False, 2, 2, 400, 1),
         (1, True, 1, 1, 800, 1),
-        (2, True, 1, 2, 400, 2),
-        (8, True, 1, 8, 100, 8),
+        (2, True, 1, 2, 400, 1),
+        (8, True, 1, 8, 100, 1),
     ]
+    assert [run.config.simulate for run in runs] == [None, None, 1, 2, 8]
+
+
+def test_the_cluster_bears_on_simulated_runs_alone(plan):
+    text = START + "time = 1\n[scaling]\nsimulate = [8]\n"
+    usual, slow = plan(text), plan(text + "latency = 0.01")
+    assert [run.config.latency for run in slow] == [None, 0.01, 0.01]
+    assert [a.name == b.name for a, b in zip(usual, slow, strict=True)] == [True, False, False]
+
+
+def test_the_default_solver_may_change_with_the_cores_at_equal_time(plan):
+    runs = plan(START.replace("20", "2000") + "time = 0.1\nscaling.simulate = [64]")
+    assert len({run.config.solver for run in runs}) > 1
+
+
+@pytest.mark.parametrize(
+    ("text", "multiples"),
+    [
+        ("time = 1\nranks = [1, 6]\n[scaling]", [0.5, 1, 2, 4, 8]),
+        ("time = 600\nseeds = 3\nranks = [1, 256]\n[scaling]", [0.5, 1, 2, 4]),
+        ("time = 86400\nranks = [1, 256]\n[scaling]", []),
+        ("time = 86400\nranks = [1, 4]\nscaling.references = true", [0.5, 1, 2, 4]),
+        ("time = 1\nranks = [1, 2]\nscaling.references = 8", [0.5, 1, 2, 4, 8]),
+        ("time = 1\nranks = [1, 2]\nscaling.references = [9, 3]", [3, 9]),
+        ("time = 0.001\nranks = [1, 2]\n[scaling]", [1, 2]),
+        ("time = 1\nranks = [1, 2]\nscaling.references = false", []),
+        ("time = 1\nwork = 9\nranks = [1, 2]\n[scaling]", []),
+        ("time = 1\ntarget = 9\nranks = [1, 2]\n[scaling]", []),
+        ("time = 1\nranks = [1, 2]", []),
+    ],
+)
+def test_references_give_one_core_multiples_of_the_time(tmp_path, text, multiples):
+    (tmp_path / "s.toml").write_text(START + "solvers = 'clk'\n" + text)
+    plan = plan_study(tmp_path / "s.toml")
+    found = [(r.cores, r.config.time) for r in plan.references if r.config.seed == 1]
+    assert found == [(1, k * plan.runs[0].config.time) for k in multiples]
+    assert len({run.name for run in plan.all_runs}) == len(plan.all_runs)
+
+
+def test_a_stated_time_for_calls_leaves_no_real_run_to_take_a_day(tmp_path):
+    text = 'problem = "bbob"\ninstances = "f1:2"\ntime = 86400\n'
+    (tmp_path / "s.toml").write_text(text + "scaling = { simulate = [8], call_seconds = 600 }")
+    plan = plan_study(tmp_path / "s.toml")
+    assert {run.config.call_seconds for run in plan.all_runs} == {600}
+    assert max(run.multiple for run in plan.references) == 8
 
 
 def test_weak_scaling_keeps_the_work_and_may_grow_the_instance(plan):
@@ -115,6 +160,12 @@ def test_weak_scaling_keeps_the_work_and_may_grow_the_instance(plan):
         (START + '[[solvers]]\nname = "clk"\nsettings.dept = 3', r"solvers\[1\]: .*'depth'"),
         (START + "[scaling]\nkind = 'wek'", "scaling.kind: .*'weak'"),
         (START + "work = 400\nranks = [1, 2]\nscaling.kind = 'weak'", "solvers: .*name one"),
+        (START + "scaling.latency = 1", "scaling.latency: describes a virtual cluster"),
+        (START + "scaling = { simulate = 4, node_cores = 0 }", "scaling.node_cores: must be at"),
+        (START + "scaling = { simulate = 4, call_spread = 2 }", "call_spread: .*add call_seconds"),
+        (START + "ranks = 2\nscaling = { simulate = 4, call_seconds = 2 }", "leave out `ranks`"),
+        (START + "work = 9\nscaling.references = 4", "scaling.references: they need a `time`"),
+        (START + "time = 1\nscaling.references = 'all'", "references must be a whole number"),
         (START + "[scaling", "not valid TOML.*end of document"),
         pytest.param(START + "ranks = 0x" + "9" * 5000, "not valid TOML", id="endless number"),
         (START + "format_version = 2", "upgrade"),
@@ -132,9 +183,9 @@ def test_a_mistake_is_reported_with_its_key(plan, text, message):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("small/*.toml")), ids=lambda path: path.stem)
 def test_the_small_examples_are_valid_and_take_minutes(path):
-    runs = plan_study(path).runs
+    runs = plan_study(path).all_runs
     assert len(runs) > 10
-    assert sum(run.ranks * (run.config.time or 0) for run in runs) / 2 < 300
+    assert sum(run.cores * (run.config.time or 0) for run in runs) / 2 < 300
 
 
 @pytest.mark.slow

@@ -136,8 +136,36 @@ def test_simulated_and_oversubscribed_points_are_marked(tmp_path):
     table = skerry.load_study(tmp_path / "out")
     assert table["simulated"].tolist() == [False, False, True, True, True]
     assert table["oversubscribed"].tolist() == [False, True, False, False, False]
-    cpu = skerry.load(tmp_path / "out" / table["file"][-1]).by_worker["cpu"]
-    assert (len(cpu), table["seconds"][-1]) == (16, cpu.max())
+    result = skerry.load(tmp_path / "out" / table["file"][-1])
+    assert (result.simulated, len(result.by_rank)) == (True, 16)
+    assert table["search"][-1] == result.seconds["search"]
+
+
+@pytest.mark.parametrize("ranks", [0, pytest.param(2, marks=pytest.mark.slow)])
+def test_references_are_run_and_kept_out_of_the_results(tmp_path, ranks):
+    text = """
+        problem = "lotsizing"
+        instances = "design:20"
+        solvers = "trading"
+        time = 1000
+        scaling = { simulate = [4], node_cores = 2, call_seconds = 10 }
+    """
+    done = study(tmp_path, text, **{"ranks": ranks} if ranks else {})
+    assert "2 runs and 3 references" in done.stderr
+    table = skerry.load_study(tmp_path / "out")
+    assert table[["cores", "status"]].tolist() == [(1, "finished"), (4, "finished")]
+    assert table["work"][1] == pytest.approx(4 * table["work"][0], rel=0.3)
+    assert table["helper"].tolist() == ["broker"] * 2
+    assert np.isfinite(table["link_load"]).tolist() == [False, True]
+    with (tmp_path / "out/references.csv").open() as file:
+        work = {float(row["multiple"]): float(row["work"]) for row in csv.DictReader(file)}
+    assert work == pytest.approx({k: k * table["work"][0] for k in (0.5, 1, 2, 4)}, rel=0.3)
+
+
+def test_a_dry_run_counts_simulated_cores_and_references(tmp_path):
+    text = 'problem = "tsp"\ninstances = "uniform:20"\ntime = 360\nscaling.simulate = [8]'
+    rows = [line.split() for line in study(tmp_path, text, "--dry-run").stdout.splitlines()]
+    assert rows[1:3] == [["default", "3", "3", "1.000"], ["references", "4", "4", "1.450"]]
 
 
 def test_a_run_that_has_killed_its_job_twice_is_failed_and_then_tried_again(tmp_path):

@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Iterator
 
-_THREAD_COUNTS = {
+THREAD_COUNTS = {
     "openmp": "OMP_NUM_THREADS",
     "openblas": "OPENBLAS_NUM_THREADS",
     "mkl": "MKL_NUM_THREADS",
@@ -15,7 +15,7 @@ _THREAD_COUNTS = {
 
 def use_one_thread() -> None:
     """Takes effect for libraries that are imported afterwards, unless the user chose otherwise."""
-    for variable in _THREAD_COUNTS.values():
+    for variable in THREAD_COUNTS.values():
         os.environ.setdefault(variable, "1")
 
 
@@ -46,7 +46,7 @@ def one_thread_meanwhile() -> Iterator[None]:
 @contextlib.contextmanager
 def _limited() -> Iterator[None]:
     # numba refuses a count that changes after it has loaded.
-    unset = {n: v for n, v in _THREAD_COUNTS.items() if v not in os.environ and n != "numba"}
+    unset = {n: v for n, v in THREAD_COUNTS.items() if v not in os.environ and n != "numba"}
     if not unset:
         yield
         return

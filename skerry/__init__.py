@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from skerry._api import (
         Bits,
         Box,
+        Command,
         InputError,
         Permutation,
         Problem,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Bits",
     "Box",
+    "Command",
     "InputError",
     "Permutation",
     "Problem",

@@ -17,6 +17,7 @@ from jobs.result import Result
 from jobs.run.observer import Observer
 from jobs.run.own_code import keyed
 from problems.errors import InputError, UserCodeFailed
+from problems.own.command.command import Command as Command
 from problems.own.definition import Bits as Bits
 from problems.own.definition import Box as Box
 from problems.own.definition import Permutation as Permutation

@@ -16,6 +16,8 @@ from typing import Any
 
 import numpy as np
 
+from problems.usercode.source import Described
+
 _DEPTH = 6
 _MOST_VALUES = 100_000
 _ASKS_FOR_RANK = re.compile(r"(Get_)?rank|\w+_(RANK|PROCID)")
@@ -53,6 +55,8 @@ def _parts(value: Any) -> Iterator[Any]:
         yield from (value.__func__, value.__self__)
     elif isinstance(value, functools.partial):
         yield from (value.func, value.args, value.keywords)
+    elif isinstance(value, Described):
+        yield from (value._text(), value._data())
     elif isinstance(value, Mapping):
         yield from (each for pair in value.items() for each in pair)
     elif isinstance(value, list | tuple):

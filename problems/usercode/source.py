@@ -11,8 +11,22 @@ from typing import Any
 _MAKERS = ("__init__", "__post_init__")
 
 
+class Described:
+    """A callable of ours that the user has set up. A new release of its source changes nothing."""
+
+    def _text(self) -> str:
+        """What the user wrote, in place of the source."""
+        raise NotImplementedError
+
+    def _data(self) -> Any:
+        """What else its values may depend on."""
+        raise NotImplementedError
+
+
 def source_of(function: Any) -> str:
     """With the numbers and texts that are bound to it, but not its other data."""
+    if isinstance(function, Described):
+        return function._text()
     if isinstance(function, functools.partial):
         return f"{source_of(function.func)}{_plain([*function.args, *function.keywords.values()])}"
     function = getattr(function, "py_func", function)
@@ -26,6 +40,8 @@ def text_of(function: Any) -> str:
     """The source alone."""
     while isinstance(function, functools.partial):
         function = function.func
+    if isinstance(function, Described):
+        return function._text()
     function = getattr(function, "py_func", function)
     is_code = inspect.isclass(function) or inspect.isroutine(function)
     return _text(function if is_code else type(function))

@@ -12,6 +12,8 @@ supervise() {
     local status=75
     # Ranks end together. If one dies, srun would let the rest wait for it until the time limit.
     [[ ${SKERRY_NO_MPI:-} ]] || local -x SLURM_WAIT=${SLURM_WAIT:-60}
+    # The srun of SLURM 22.05 does not take over sbatch's --cpus-per-task.
+    [[ ${SLURM_CPUS_PER_TASK:-} ]] && local -x SRUN_CPUS_PER_TASK=${SRUN_CPUS_PER_TASK:-$SLURM_CPUS_PER_TASK}
     local -x SKERRY_SUPERVISED_JOB=$(this_job)
     if [[ ! $warned && ! $cancelled ]]; then
         "$@" &

@@ -20,6 +20,7 @@ from problems.encodings.named import Choice as Choice
 from problems.encodings.named import Integer as Integer
 from problems.encodings.named import Real as Real
 from problems.errors import InputError, UserCodeFailed
+from problems.own.command.command import Command as Command
 from problems.own.definition import Bits as Bits
 from problems.own.definition import Box as Box
 from problems.own.definition import Permutation as Permutation

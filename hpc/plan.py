@@ -68,6 +68,11 @@ def rank_of(worker: int, workers: int, ranks: int) -> int:
     return 0 if worker == SUPERVISOR else worker % workers * ranks // workers
 
 
+def checkpoint_spacing(interval: float, waited: float) -> float:
+    """A pause waits for the slowest turn, which may be a long call. Keep that to 5% of the run."""
+    return max(interval, 20 * waited) if waited > 1 else interval
+
+
 def must_stop(plan: Plan, tally: Tally) -> bool:
     """A deterministic run goes on to the end of its round, though it is at its goal."""
     at_goal = (tally.on_target or tally.on_bound) and not plan.deterministic

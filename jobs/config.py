@@ -95,6 +95,11 @@ class Config:
             raise InputError("--call-spread is about a stated time for a call; add --call-seconds")
         return dataclasses.replace(self, **((DEFAULT_CLUSTER if self.simulate else {}) | numbers))
 
+    @property
+    def sign(self) -> int:
+        """Workers minimise the user's cost times this."""
+        return -1 if self.maximize else 1
+
     def work_each(self, workers: int) -> int | None:
         """A worker's limit, or its share of the evaluations if that is less."""
         share = self.evaluations and -(-self.evaluations // workers)

@@ -32,11 +32,6 @@ class Job:
     """An earlier run's table of evaluations."""
 
     @property
-    def sign(self) -> int:
-        """Workers minimise the user's cost times this."""
-        return -1 if self.config.maximize else 1
-
-    @property
     def problem(self) -> Problem[Any]:
         return find_problem(self.config.problem)
 
@@ -61,7 +56,7 @@ class Job:
 
     def first_record(self, worker: int) -> Record:
         """What a worker has before it has searched."""
-        cost = math.inf if self.start is None else self.sign * self.start_cost
+        cost = math.inf if self.start is None else self.config.sign * self.start_cost
         return Record(worker, cost=cost, solution=self.start)
 
     def start_of(self, worker: int) -> np.ndarray | None:

@@ -18,7 +18,7 @@ import numpy as np
 from hpc.context import Record, WorkerContext
 from hpc.engine import ACTIVITIES, Supervisor
 from hpc.logs import Row
-from hpc.plan import Plan, Tally, must_stop, rank_of, stop_reason
+from hpc.plan import Plan, Tally, checkpoint_spacing, must_stop, rank_of, stop_reason
 from hpc.scheduler import Scheduler
 from hpc.simulation.cluster import Cluster
 from hpc.simulation.network import Network, handling_seconds
@@ -231,7 +231,7 @@ class Simulation:
 
     def _supervise(self, supervisor: Supervisor, moment: float) -> None:
         if self._next_checkpoint <= moment < self._stop_at:
-            self._charge_checkpoint(supervisor)
+            self._charge_checkpoint(supervisor, moment)
         if time.monotonic() >= self._next_look:
             self._cores[0].scheduler.attend(supervisor.attend)
             supervisor.progress(moment, self._work, self._best_cost)
@@ -241,13 +241,14 @@ class Simulation:
                 self._write_checkpoint(supervisor)
             self._next_look = time.monotonic() + _REAL_SECONDS_BETWEEN_LOOKS
 
-    def _charge_checkpoint(self, supervisor: Supervisor) -> None:
+    def _charge_checkpoint(self, supervisor: Supervisor, moment: float) -> None:
         """Each costs what the latest real one took. Those come by the real clock."""
         self._barrier(self.now)
+        spacing = checkpoint_spacing(self._host.checkpoint_every, self.now - moment)
         if self._checkpoint_seconds is None:
             self._write_checkpoint(supervisor)
         self._barrier(self.now + (self._checkpoint_seconds or 0.0), "checkpointing")
-        self._next_checkpoint = self.now + self._host.checkpoint_every
+        self._next_checkpoint = self.now + spacing
 
     def _write_checkpoint(self, supervisor: Supervisor) -> None:
         for core in self._cores:  # A checkpoint must hold the messages of the latest turns.

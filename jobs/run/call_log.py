@@ -91,7 +91,7 @@ class CallLog:
     def table(self) -> np.ndarray:
         if self._new:
             job = self.job
-            new = table_of(self._new, job.problem.parameters(job.instance), job.sign)
+            new = table_of(self._new, job.problem.parameters(job.instance), job.config.sign)
             self._table, self._new = joined(self._table, new), []
             if job.config.deterministic:  # Then the order of arrival must not show.
                 self._table = self._table[np.lexsort((self._table["worker"], self._table["work"]))]
@@ -110,8 +110,8 @@ class CallLog:
             "evaluations": table,
             "dropped_evaluations": self.total - len(table),
         }
-        costs = np.where(table["status"] == OK, job.sign * table["cost"], math.inf)
-        known = math.inf if result.cost is None else job.sign * result.cost
+        costs = np.where(table["status"] == OK, job.config.sign * table["cost"], math.inf)
+        known = math.inf if result.cost is None else job.config.sign * result.cost
         if len(table) and math.inf > costs.min() <= known:
             best, parameters = table[[costs.argmin()]], job.problem.parameters(job.instance)
             [solution] = solutions_in(best, parameters)

@@ -36,11 +36,11 @@ def records_after(job: Job, result: Result) -> dict[int, Record]:
     searchers = result.by_worker[~result.by_worker["helper"]]
     records = [job.first_record(index) for index in range(job.workers)]
     trace = result.trace.copy()
-    costs = job.sign * trace["cost"]
+    costs = job.config.sign * trace["cost"]
     trace["worker"] = 0
     trace = trace[costs == np.minimum.accumulate(costs)]
     restore_logs(records, dataclasses.replace(result, by_worker=searchers, trace=trace, events={}))
     if result.cost is not None and job.start is None:
-        records[0].cost = job.sign * result.cost
+        records[0].cost = job.config.sign * result.cost
         records[0].solution = job.problem.as_array(job.instance, result.solution)
     return {record.index: record for record in records}

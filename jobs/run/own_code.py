@@ -90,12 +90,16 @@ def say_who_ends_it(cause: str, where: str = "") -> None:
 
 
 def prepare_objective() -> None:
-    """Compile it now if it is from numba, since the time limit leaves out compiling."""
+    """Find a program, or compile a function from numba: the time limit leaves out compiling."""
     from problems.encodings.objective import Objective
+    from problems.own.command.command import Command
     from problems.own.instance import definition, instance_of
 
     problem = definition()
     instance = instance_of(problem)
+    if isinstance(problem.objective, Command):
+        named = instance.parameters
+        problem.objective._check(list(named.space) if named else len(instance.low))
     try:
         Objective(problem.objective, len(instance.low), instance.dtype)
     except Exception as error:

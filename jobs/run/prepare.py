@@ -92,16 +92,17 @@ def _set_up_simulated(
                 raise error
         return contexts
 
+    slowest = cluster.slowness(cluster.cores - 1)
     solver = on_all(transport, lambda: job.new_solver(past))
-    clock.book("setup", cluster.core_spread)
+    clock.book("setup", slowest)
     for shared in solver.shared:
         if error := lack_of_memory(nodes, math.prod(shared.shape) * shared.dtype.itemsize):
             raise error
         compute_shared(transport, shared)
         parts_each = math.ceil(shared.parts / min(node.ranks for node in cluster.nodes))
-        clock.book("setup", cluster.core_spread * parts_each / max(1, shared.parts))
+        clock.book("setup", slowest * parts_each / max(1, shared.parts))
     contexts = on_all(transport, make_contexts)
-    clock.book("setup", cluster.core_spread * math.ceil(job.workers / cluster.cores) / job.workers)
+    clock.book("setup", slowest * math.ceil(job.workers / cluster.cores) / job.workers)
     return solver, contexts
 
 

@@ -63,7 +63,7 @@ def _reached_limits(earlier: Result, config: Config) -> set[str]:
     if earlier.stop_reason == "time":  # The rank that called time may have been a little ahead.
         seconds = max(seconds, earlier.config["time"])
     work = earlier.config["work"] if earlier.stop_reason == "work" else searchers["work"].min()
-    sign = -1 if config.maximize else 1
+    sign = config.sign
     best = (sign * earlier.by_worker["cost"]).min()
     reached = {
         "time": config.time is not None and seconds >= config.time,

@@ -12,6 +12,7 @@ from hpc.clock import Clock
 from hpc.context import Record
 from hpc.engine import Ranks
 from hpc.logs import Row
+from hpc.plan import checkpoint_spacing
 from hpc.spmd import on_root
 from hpc.transport import Transport
 from jobs.job import Job
@@ -57,7 +58,7 @@ class Saver:
         """Calls of the objective that are no part of the workers' work."""
         self._latest = earlier
         self._calls_due = 0.0
-        self._due = math.inf
+        self._due = self._asked = math.inf
         self._lower_bound: float | None = None
         self._write_error: str | None = None
         self._launches: list[dict[str, Any]] = []
@@ -89,7 +90,7 @@ class Saver:
         self._schedule()
 
     def progress(self, seconds: float, work: int, best_cost: float) -> None:
-        shown = self._job.sign * best_cost if best_cost < math.inf else best_cost
+        shown = self._job.config.sign * best_cost if best_cost < math.inf else best_cost
         self._observer.progress(seconds, work, shown)
 
     def attend(self, reports: list[dict[str, Any]]) -> Exception | None:
@@ -102,17 +103,21 @@ class Saver:
         return self.calls.hopeless() if reports else None
 
     def checkpoint_due(self) -> bool:
-        return time.monotonic() >= self._due
+        if is_due := (now := time.monotonic()) >= self._due:
+            self._asked = min(self._asked, now)
+        return is_due
 
     def checkpoint(self, engine: Ranks) -> None:
         """The other ranks search on as soon as the root has taken their records."""
         failed_before = self._write_error
+        # In a simulation, the real clock says nothing of how long the cores have waited.
+        waited = 0.0 if self._job.config.simulate else time.monotonic() - self._asked
         self._save_from(engine, "running")
         if self._write_error and self._write_error != failed_before:
             self._observer.warn(f"{self._write_error}. The search goes on, and will try again")
         elif failed_before and not self._write_error:
             self._observer.note("checkpoints are being written again")
-        self._schedule()
+        self._schedule(waited)
 
     def finish(self, engine: Ranks | None, stop_reason: str) -> Result:
         """The result on every rank. There is no engine if a signal came during the set-up."""
@@ -208,8 +213,8 @@ class Saver:
             self._observer.warn(f"{self._write_error}. This result is not saved")
         return result
 
-    def _schedule(self) -> None:
-        wait = self.checkpoint_every
+    def _schedule(self, waited: float = 0.0) -> None:
+        wait, self._asked = checkpoint_spacing(self.checkpoint_every, waited), math.inf
         if self._write_error and wait < math.inf:
             wait = min(wait, _RETRY_SECONDS)
         self._due = time.monotonic() + wait

@@ -122,7 +122,7 @@ def _plan(
         workers=job.workers,
         seconds=config.time or math.inf,
         work=config.work or math.inf,
-        target=-math.inf if config.target is None else job.sign * config.target,
+        target=-math.inf if config.target is None else job.config.sign * config.target,
         bound=-math.inf if (bound := solver.lower_bound()) is None else bound,
         round_work=round_work,
         seconds_spent=timed_seconds(clock.seconds),

@@ -44,7 +44,7 @@ def known_calls(job: Job, table: np.ndarray | None) -> list[tuple[np.ndarray, fl
         return []
     is_ok = table["status"] == OK
     kept = is_ok | (job.problem.skips_failures() & (table["status"] != STOPPED))
-    costs = np.where(is_ok, job.sign * table["cost"], math.inf)[kept]
+    costs = np.where(is_ok, job.config.sign * table["cost"], math.inf)[kept]
     solutions = solutions_in(table, job.problem.parameters(job.instance))[kept]
     return list(zip(solutions, costs.tolist(), strict=True))
 
@@ -96,13 +96,13 @@ def _from_table(job: Job, table: np.ndarray, observer: Observer) -> Job:
         raise InputError("the table cannot be the start: none of its rows lies in the space")
     outside = f"; {len(table) - len(rows):,} more lie outside the space" * (len(rows) < len(table))
     observer.note(f"starting from {counted(len(rows), 'earlier call')}{outside}")
-    known = table_of(rows, problem.parameters(instance), job.sign)
+    known = table_of(rows, problem.parameters(instance), job.config.sign)
     best, cost = min(known_calls(job, known), key=lambda call: call[1], default=(None, math.inf))
     job = dataclasses.replace(job, known=known)
     return (
         job
         if cost == math.inf
-        else dataclasses.replace(job, start=best, start_cost=job.sign * cost)
+        else dataclasses.replace(job, start=best, start_cost=job.config.sign * cost)
     )
 
 
@@ -165,7 +165,7 @@ def _from_solutions(job: Job, solutions: dict[str, np.ndarray], probe: Probe) ->
             raise InputError(f"{name} cannot be the start: {cause}")
         costs.append(verdict.cost)
     ranked = sorted(
-        zip(costs, solutions.values(), strict=True), key=lambda each: job.sign * each[0]
+        zip(costs, solutions.values(), strict=True), key=lambda each: job.config.sign * each[0]
     )
     starts = [solution for _, solution in ranked] if len(ranked) > 1 else []
     return dataclasses.replace(job, start=ranked[0][1], start_cost=ranked[0][0], starts=starts)

@@ -54,7 +54,7 @@ class Tables:
         rank_rows: Sequence[Row],
         lower_bound: float | None,
     ) -> Result:
-        job, sign = self._job, self._job.sign
+        job, sign = self._job, self._job.config.sign
         cost, solution = self._checked_cost(), self._best.solution
         workers = [
             (

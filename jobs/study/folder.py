@@ -4,6 +4,7 @@ import dataclasses
 import json
 import os
 import socket
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,8 @@ class Run:
     """A hash of the instance."""
     multiple: float = 1.0
     """Of the study's time limit, which a reference is given."""
+    left_open: Sequence[str] = ()
+    """Fields of `config` that the run settles itself, when it knows the price of a call."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,16 @@ class Folder:
 
     def write_outcome(self, run: Run, outcome: dict[str, Any]) -> None:
         write_whole(self.outcome_file(run), json.dumps(outcome))
+
+    def with_known_names(self, plan: Plan) -> Plan:
+        """Release 0.1 named runs after `islands` where the default now decides by itself."""
+        files = self.files()
+
+        def named(run: Run) -> Run:
+            earlier = "-islands-seed".join(run.name.rsplit("-default-seed", 1))
+            return dataclasses.replace(run, name=earlier) if f"{earlier}.h5" in files else run
+
+        return dataclasses.replace(plan, runs=list(map(named, plan.runs)))
 
     def begin(self, plan: Plan) -> None:
         """Take the plan as the current one, and give failed runs another try."""

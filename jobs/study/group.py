@@ -5,6 +5,7 @@ takes a run by locking it, and a lock ends with its holder.
 """
 
 import contextlib
+import dataclasses
 import traceback
 from collections.abc import Callable, Generator, Sequence
 from typing import Any
@@ -101,7 +102,9 @@ def _attempt(
                 if on_root(transport, path.exists):
                     result = runner.resume(path, {}, dict(references_in(run.config)))
                 else:
-                    result = runner.solve(run.config, path, save_first=False)
+                    left_open: dict[str, Any] = dict.fromkeys(run.left_open)
+                    config = dataclasses.replace(run.config, **left_open)
+                    result = runner.solve(config, path, save_first=False)
                     on_root(transport, lambda: _refuse_edited(folder, run, runner.job))
         except Exception as error:
             if transport.size > 1 and error is not transport.agreed_error:

@@ -16,6 +16,7 @@ _HELPERS = {
     "islands": "planner",
     "mosaic": "cutter",
     "relink": "pool",
+    "shared": "manager",
     "trading": "broker",
 }
 """What each solver calls its last helper. One that only computes a lower bound serves nobody."""
@@ -25,6 +26,7 @@ def outcome_of(run: Run, result: Result, oversubscribed: bool) -> dict[str, Any]
     spent = {name: float(result.by_rank[name].sum()) for name in ACTIVITIES}
     outcome: dict[str, Any] = {
         "status": "finished",
+        **{name: result.config[name] for name in ("solver", "workers")},
         "stop_reason": result.stop_reason,
         "oversubscribed": oversubscribed and not run.simulated,
         "cost": result.cost,
@@ -66,7 +68,8 @@ def _to_target(run: Run, result: Result, outcome: dict[str, Any]) -> dict[str, A
     """A run that missed has the time and work that it had: the true ones are larger."""
     if run.config.target is None:
         return {}
-    hits = result.trace[result.trace["cost"] <= run.config.target]
+    sign = run.config.sign
+    hits = result.trace[sign * result.trace["cost"] <= sign * run.config.target]
     searchers = result.by_worker[~result.by_worker["helper"]]
     if not len(hits):
         seconds, work = outcome["seconds"], searchers["work"].mean()

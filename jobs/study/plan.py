@@ -110,7 +110,12 @@ class _Expansion:
         # Where runs end at a goal, the time to it says more than the cost.
         has_goal = case.entry.target is not None or self._spec.target_gap is not None
         wanted = scaling.references or not (has_goal or case.entry.problem == "sat")
-        return bool(wanted) and "time" in limits and "work" not in limits and not scaling.grow
+        return (
+            bool(wanted)
+            and "time" in limits
+            and not limits.keys() & {"work", "evaluations"}
+            and not scaling.grow
+        )
 
     def _cases(self) -> Iterator[Case]:
         for entry in self._spec.instances:
@@ -159,16 +164,20 @@ class _Expansion:
             raise entry.keys.error("best", "one cost cannot serve instances that vary or grow")
         known = self._best.of(entry.problem, _with(config.instance, variant))
         best = known if entry.best is None else entry.best
-        config = dataclasses.replace(config, target=self._target(entry, source, best))
         config, checked, content = self._check(config, point.ranks, entry.keys, solver.keys)
+        target = self._target(entry, source, best, checked.sign)
+        config = dataclasses.replace(config, target=target)
         shown = {k: v for k, v in varied.items() if k not in of_problem}
         if self._spec.scaling is None:
             shown |= {"workers": point.workers} if len(solver.workers) > 1 else {}
             shown |= {"ranks": point.ranks} if len(solver.ranks) > 1 else {}
         label = _with(solver.label or solver.name or "default", shown)
+        hands_over = config.solver is None and checked.settings.get("hand_over")
+        left_open = [n for n in ("solver", "workers") if hands_over and getattr(config, n) is None]
+        solver_name = "default" if left_open else checked.solver
         for seed in solver.seeds:
             key = run_hash(dataclasses.replace(config, seed=seed), content, point.ranks)
-            stem = re.sub(r"[^A-Za-z0-9_=-]+", "-", f"{filed[:50]}-{checked.solver}-seed{seed}")
+            stem = re.sub(r"[^A-Za-z0-9_=-]+", "-", f"{filed[:50]}-{solver_name}-seed{seed}")
             yield Run(
                 name=f"{stem.lstrip('-')}-{key}",
                 instance=name,
@@ -179,6 +188,7 @@ class _Expansion:
                     solver=checked.solver,
                     workers=checked.workers,
                     time=checked.time,
+                    maximize=checked.maximize,
                 ),
                 ranks=point.ranks,
                 cores=point.cores,
@@ -186,15 +196,18 @@ class _Expansion:
                 best=best,
                 content=content,
                 multiple=point.multiple,
+                left_open=left_open,
             )
 
-    def _target(self, entry: InstanceEntry, source: str, best: float | None) -> float | None:
+    def _target(
+        self, entry: InstanceEntry, source: str, best: float | None, sign: int
+    ) -> float | None:
         gap = self._spec.target_gap
         if entry.target is not None or gap is None:
             return entry.target
         if best is None:
             raise self._spec.keys.error("target_gap", f"{source} has no best-known cost")
-        return best + abs(best) * gap / 100
+        return best + sign * abs(best) * gap / 100
 
     def _scaled(self, config: Config, point: Point, keys: Keys) -> Config:
         scaling, changes = self._spec.scaling, dict[str, Any]()

@@ -35,11 +35,12 @@ def table_of(folder: Folder, runs: Sequence[Run]) -> np.ndarray:
     found: dict[tuple[str, str], float] = {}
     for row in rows:
         if row.get("cost") is not None:
-            found[row["group"]] = min(row["cost"], found.get(row["group"], math.inf))
+            better = max if row["sign"] < 0 else min
+            found[row["group"]] = better(row["cost"], found.get(row["group"], row["cost"]))
     for row in rows:
         row["best"] = found.get(row["group"]) if row["best"] is None else row["best"]
         if row["best"] and row.get("cost") is not None:
-            row["gap"] = 100 * (row["cost"] - row["best"]) / abs(row["best"])
+            row["gap"] = 100 * row["sign"] * (row["cost"] - row["best"]) / abs(row["best"])
     kinds = dict(COLUMNS)
     for name in dict.fromkeys(n for row in rows for n in row if n.startswith(("set_", "score_"))):
         numbers = all(type(row.get(name, 0)) in (int, float) for row in rows)
@@ -77,6 +78,7 @@ def _row(run: Run, outcome: dict[str, Any]) -> dict[str, Any]:
     row |= outcome | {"best_is_known": run.best is not None, "file": f"runs/{run.name}.h5"}
     # Instances that grow with the cores share a name, but not a best.
     row["group"] = (config.problem, run.instance, config.instance)
+    row["sign"] = config.sign
     if outcome.get("search"):
         row["throughput"] = outcome["work"] / outcome["search"]
     row |= {f"set_{key}": value for key, value in config.settings.items()}

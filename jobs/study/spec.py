@@ -16,7 +16,7 @@ from problems.files.text import Text
 
 FORMAT_VERSION = 1
 
-_LIMITS = ("time", "work", "deterministic", "checkpoint_every")
+_LIMITS = ("time", "work", "evaluations", "deterministic", "checkpoint_every")
 _RUNS = (*_LIMITS, "seeds", "workers", "ranks", "settings")
 _TOP = ("format_version", "title", "problem", "instances", "solvers", "best_known", *_RUNS)
 _TOP += ("target", "target_gap", "scaling", "design")  # type: ignore[assignment]
@@ -148,6 +148,7 @@ def _limits(keys: Keys) -> dict[str, Any]:
     limits = {
         "time": keys.number("time", float, 0.001),
         "work": keys.number("work", int, 1),
+        "evaluations": keys.number("evaluations", int, 1),
         "deterministic": keys.flag("deterministic"),
         "checkpoint_every": keys.number("checkpoint_every", float, 0),
     }

@@ -12,6 +12,7 @@ from problems.encodings.objective import Objective, Rules
 from problems.encodings.operators import assemble
 from problems.encodings.permutations import orders_of, permutation_parts
 from problems.encodings.vectors import Box, VectorLandscape
+from problems.own.command.command import Command
 from problems.own.definition import Problem
 from problems.own.instance import Instance, definition
 
@@ -19,7 +20,7 @@ from problems.own.instance import Instance, definition
 def rules_of(problem: Problem) -> Rules:
     skips = problem.on_failure == "skip"
     # A program's own children must end with it, too.
-    isolated = skips or problem.timeout is not None or hasattr(problem.objective, "_is_program")
+    isolated = skips or problem.timeout is not None or isinstance(problem.objective, Command)
     return Rules(-1.0 if problem.maximize else 1.0, skips, problem.timeout, isolated)
 
 

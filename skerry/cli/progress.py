@@ -6,7 +6,7 @@ import time
 
 from jobs.config import Config
 from jobs.run.observer import Observer
-from problems.wording import counted
+from problems.wording import counted, duration
 from skerry.cli.text import number, say
 
 
@@ -28,7 +28,9 @@ class TimedLines(Observer):
     def search_begins(self, config: Config, unit: str) -> None:
         self._unit = unit
         cores = counted(config.simulate or 0, "simulated core")
-        where = f" on {cores}; seconds are theirs" if config.simulate else ""
+        where = f" on {cores}, by a virtual clock" if config.simulate else ""
+        if config.simulate and config.time and not config.call_seconds:
+            where += f"; this takes up to {duration(config.simulate * config.time)}"
         say(f"searching: {config.solver} with {counted(config.workers or 0, 'worker')}{where}")
 
     def progress(self, seconds: float, work: int, best_cost: float) -> None:

@@ -48,7 +48,7 @@ def study(
     launched = launcher() is not None
 
     def prepare() -> "tuple[Plan, list[Run]]":
-        plan = plan_study(path)
+        plan = folder.with_known_names(plan_study(path))
         todo = [run for run in plan.all_runs if folder.outcome(run)["status"] != "finished"]
         largest = max((run.ranks for run in todo), default=1)
         if dry_run:

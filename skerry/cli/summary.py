@@ -29,7 +29,8 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
     if result.simulated:
         ranks = counted(config.simulate or 0, "simulated core")
     mode = ", deterministic" if config.deterministic else ""
-    rate = f" ({result.work / seconds['search']:,.0f} a second)" if seconds["search"] else ""
+    speed = result.work / seconds["search"] if seconds["search"] else 0
+    rate = f" ({speed:,.0f} a second)" if speed >= 10 else ""
     named = f"{config.problem}, {config.instance}" if config.instance else config.problem
     clock = " (setup and search are simulated)" * result.simulated
     rows = [

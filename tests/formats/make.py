@@ -26,6 +26,7 @@ RUNS = {
     "trading": ("lotsizing", "design:14", 2000, 30, {}),
     "islands": ("vertexcover", "random:40", 2000, 60, {}),
     "portfolio": ("irp", "small:8", 1000, 150, {"methods": "ga,memetic"}),
+    "shared": ("bbob", "f8:3", 100, 150, {}),
     "relink": ("maxsat", "random:40", 2000, 20, {"ratio": 7}),
     "exact": ("lotsizing", "design:6", 10, 1, {}),
     "silver-meal": ("lotsizing", "design:12", 100, 1, {}),

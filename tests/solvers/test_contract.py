@@ -60,6 +60,7 @@ VARIANTS = {
 # Of the general strategies, `make test` takes a set that covers each of them and each problem.
 COVERING = {
     "islands": ("tsp", "vertexcover", OWN),
+    "shared": (OWN,),
     "trading": ("lotsizing", "binpacking"),
     "portfolio": ("bbob", "forest", "irp"),
 }
@@ -92,6 +93,7 @@ class Case:
         with naming(self.code):
             self.job = new_job(config, None, 1, [Node(2**33, 2**33, 1)], Observer())
             self.work = int(SLICES * self.job.new_solver().round_work)
+        self.work *= 4 if solver == "shared" and problem != "forest" else 1  # A round is one call.
         self.unbroken = self.solve()
 
     def solve(self, **options):

@@ -52,6 +52,8 @@ def study_report(path: Path) -> Report:
         sections = scaling_sections(table[ended(table)], references, plan) | sections
     first = next(parts for parts in sections.values() if parts)
     first[:0] = incompleteness(np.concatenate([table, extra]), not plan.scaling)
+    if any(run.config.maximize for run in plan.runs):
+        first.insert(0, Note("Objectives that are maximised are shown negated, so less is better."))
     filled = [Section(title, parts) for title, parts in sections.items() if parts]
     return Report(plan.title, _subtitle(table, plan), filled)
 
@@ -60,6 +62,8 @@ def _table(folder: Folder, runs: list[Run]) -> np.ndarray:
     table = table_of(folder, runs)
     for column in ("cost", "best"):
         table[column] = without_noise(table[column])
+    for column in ("cost", "best", "target"):  # From here on, less is better.
+        table[column] *= [run.config.sign for run in runs]
     planned = {
         "time_limit": [run.config.time or np.nan for run in runs],
         "source": [run.config.instance for run in runs],

@@ -27,7 +27,7 @@ def copy(finished, tmp_path):
 
 def test_the_file_stands_alone_for_plain_h5py(finished):
     with h5py.File(finished.path) as file:
-        assert file.attrs["format_version"] == 1
+        assert file.attrs["format_version"] == 2
         instance = Instance(file["instance"].attrs["metric"].decode(), file["instance/points"][:])
         cost = check_tour(instance, file["best/solution"][:]).cost
         assert cost == file["best"].attrs["cost"] == file["trace"]["cost"].min()
@@ -69,7 +69,7 @@ def test_a_cost_that_the_checker_denies_is_an_error(monkeypatch):
 
 def make_newer(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
 
 
 def damage_the_instance(path):
@@ -91,7 +91,7 @@ def remove_a_worker_state(path):
         (lambda path: path.write_text("TYPE: TSP"), "is not a Skerry result"),
         (lambda path: h5py.File(path, "w").close(), "is an HDF5 file, but not a Skerry result"),
         (lambda path: path.write_bytes(path.read_bytes()[:9000]), "is damaged"),
-        (make_newer, "has format version 2"),
+        (make_newer, "has format version 3"),
         (damage_the_instance, "is damaged"),
         (lambda path: path.write_bytes(path.read_bytes().replace(b"EUC", b"MAN")), "is damaged"),
         (remove_a_worker_state, "is damaged"),

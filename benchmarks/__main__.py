@@ -15,6 +15,7 @@ from benchmarks import (
     mirrored,
     readers,
     sat,
+    slow,
     studies,
     tsp,
 )
@@ -50,6 +51,9 @@ BENCHMARKS = {
     "islands": islands.families,
     "bbob": islands.whole_bbob,
     "planners": islands.planners,
+    "sleeping": slow.sleeping,
+    "uneven-calls": slow.uneven_calls,
+    "quick-calls": slow.quick_calls,
     "irp": irp.spread,
     "sat-speed": sat.speed,
     "sat": sat.satisfiable_files,

@@ -59,3 +59,20 @@ def test_a_study_file_in_a_folder_of_one_host_is_refused(hosts):
     done = hosts.skerry("study", "/tmp/mine/s.toml", "--out=out", ranks=2)
     assert done.returncode == 2
     assert "/tmp/mine on node1 is not shared with node2. Put the study file" in done.stderr
+
+
+def test_a_file_or_its_data_that_differs_on_one_host_is_refused_by_name(hosts):
+    text = (
+        "import skerry\ndef cost(x):\n    return x[0] - float(open('/tmp/own/data').read())\n"
+        "problem = skerry.Problem(cost, skerry.Box([0], 1))\n"
+    )
+    for node in NODES:
+        hosts.write(node, "/tmp/own/my.py", text)
+        hosts.write(node, "/tmp/own/data", "2" if node == NODES[2] else "1")
+    words = ("solve", "/tmp/own/my.py:problem", "--evaluations=200", "--out=run.h5")
+    done = hosts.skerry(*words, ranks=3)
+    assert (done.returncode, f"rank 2 on {NODES[2]} gets" in done.stderr) == (2, True)
+    hosts.write(NODES[1], "/tmp/own/my.py", text.replace("x[0]", "2 * x[0]"))
+    done = hosts.skerry(*words, ranks=3)
+    assert (done.returncode, f"problem on {NODES[1]} (rank 1)" in done.stderr) == (2, True)
+    assert not (hosts.folder / "run.h5").exists()

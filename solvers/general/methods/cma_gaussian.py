@@ -75,11 +75,16 @@ class Gaussian:
         """Whether the numbers allow no further progress."""
         self._set_reach()
 
+    def steps_of(self, deviates: np.ndarray) -> np.ndarray:
+        return self._times(deviates, self.root)
+
     def deviate_towards(self, place: np.ndarray) -> np.ndarray:
-        """The z of a foreign solution, cut to a length that sampling could have given."""
+        """The z of a foreign solution, or of each row, cut to a length that sampling could have given."""
         deviate = self._times((place - self.mean) / self.reach, self.inverse_root)
         longest = math.sqrt(self._size) + 2 * self._size / (self._size + 2)
-        return deviate * (longest / max(longest, math.sqrt(deviate @ deviate)))
+        return deviate * (
+            longest / np.maximum(longest, np.linalg.norm(deviate, axis=-1, keepdims=True))
+        )
 
     def update(self, deviates: np.ndarray) -> None:
         """From a generation's z, the best first."""

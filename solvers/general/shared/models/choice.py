@@ -7,7 +7,7 @@ from problems.encodings.vectors import VectorLandscape
 from solvers.general.shared.models.model import Model
 
 MODELS = {
-    "continuous": "evolutionary:Evolutionary",
+    "continuous": "continuous.model:Continuous",
     "mixed": "evolutionary:Evolutionary",
     "evolutionary": "evolutionary:Evolutionary",
 }

@@ -16,6 +16,7 @@ _MOST_POINTS = 200
 _PATIENCE = 50
 """Points on each axis since the latest gain."""
 _MOST_SURPRISES = 4
+_LOPSIDED = 6
 
 
 class AxisSearch(BatchSearch):
@@ -102,6 +103,10 @@ class AxisSearch(BatchSearch):
             promise = slope * (slope / curvature) / 2 - middle
             promise[~((left >= 0) & (right >= 0) & np.isfinite(promise))] = 0
             at = np.arange(self._size), promise.argmax(axis=1)
-            bottoms = (positions[:, 1:-1] - slope / curvature)[at]
+            steps, below, above = (-slope / curvature)[at], widths[:, :-1][at], widths[:, 1:][at]
+            # In a lopsided bracket, parabolas would creep up to the minimum from one side.
+            across = np.sqrt(below * above) * np.sign(above - below)
+            lopsided = np.maximum(below, above) > _LOPSIDED * np.minimum(below, above)
+            bottoms = positions[:, 1:-1][at] + np.where(lopsided, across, steps)
             trials[:, -1] = np.where(promise[at] > self._rounding() / 10, bottoms, trials[:, -1])
         return trials

@@ -5,6 +5,8 @@ import numpy as np
 from hpc.state import Saved, Stateful
 
 _REMEMBERED = 10
+_LEAST_FACTOR = 0.3
+"""BFGS is slow to mend curvature that is too high, so all of it is scaled down (Al-Baali)."""
 
 
 class FullCurvature(Stateful):
@@ -20,6 +22,10 @@ class FullCurvature(Stateful):
         """From a step, and the gradient's change over it."""
         expected = self._hessian @ step
         bend, found = step @ expected, step @ change
+        if 0 < found < bend:
+            factor = max(found / bend, _LEAST_FACTOR)
+            self._hessian *= factor
+            expected, bend = expected * factor, bend * factor
         if found <= 0:  # Powell's damping keeps the matrix positive definite.
             share = 0.8 * bend / (bend - found)
             change, found = share * change + (1 - share) * expected, 0.2 * bend

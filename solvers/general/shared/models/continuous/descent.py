@@ -11,12 +11,11 @@ from solvers.general.shared.models.continuous.curvature import BriefCurvature, F
 from solvers.general.shared.models.continuous.line_search import lengths_around, next_length
 
 _FULL_UP_TO = 200
-_PROBE_SHARE = 1e-7
+_PROBE_SHARE = 1e-9
 """Curvature should change a probe's fitness by this share of the latest gain."""
 _LONGEST_PROBE, _BLIND_PROBE = 1e-4, 1e-6
 _FIRST_STEP = 0.1
 _MOST_TRIES = 6
-_CORR = 0
 _HOPELESS = 0.03
 
 
@@ -33,6 +32,8 @@ class Descent(BatchSearch):
     _directions: Saved[np.ndarray]
     _offsets: Saved[np.ndarray]
     """Of the probes, along `_directions`."""
+    _bias: Saved[np.ndarray]
+    """What the known curvature adds to each probe's fitness."""
     _gradient: Saved[np.ndarray]
     _step: Saved[np.ndarray]
     """The one being tried, or else the latest that was made."""
@@ -47,7 +48,7 @@ class Descent(BatchSearch):
         self._curvature = FullCurvature() if self._size <= _FULL_UP_TO else BriefCurvature()
         self.gains, self._rival, self._scaled, self._tries = [], math.inf, False, 0
         self._directions = self._offsets = self._gradient = self._step = np.zeros(0)
-        self._lengths = self._found = np.zeros(0)
+        self._lengths = self._found = self._bias = np.zeros(0)
 
     def begin(
         self, point: np.ndarray, rival: float = math.inf, curvature: np.ndarray | None = None
@@ -78,24 +79,20 @@ class Descent(BatchSearch):
             return
         if not self.gains:
             self.value = float(values[-1])
-        self._take_gradient(
-            values[: self._size]
-            - self.value
-            - _CORR * bool(self.gains) * self._bends * self._offsets**2 / 2
-        )
+        self._take_gradient(values[: self._size] - self.value - self._bias)
         self._open_line(workers)
 
     def _open_probes(self) -> None:
         here = self._here
         inner = (here > _LONGEST_PROBE) & (here < 1 - _LONGEST_PROBE)
         self._directions, bends = self._curvature.principal(inner)
-        self._bends = bends
         offsets = np.full(self._size, _BLIND_PROBE)
         if self.gains:
             change = max(_PROBE_SHARE * self.gains[-1], 10 * EPSILON * abs(self.value))
             offsets = np.fmin(np.sqrt(change / bends), _LONGEST_PROBE)
         offsets = np.maximum(offsets, 100 * self._cube.resolution).clip(max=_LONGEST_PROBE)
         self._offsets = np.where(inner | (here < 0.5), offsets, -offsets)
+        self._bias = bends * offsets**2 / 2 if self.gains else np.zeros(self._size)
         self._lengths = np.zeros(0)
         self._open_batch(self._size + (not self.gains))
 

@@ -21,8 +21,8 @@ from solvers.general.shared.models.model import FOREIGN, Model, Outlook
 
 _STENCIL, _AXES, _DESCENT, _STRATEGY = _SEARCHES = range(4)
 _SIGMA = 0.2
-_GROWTH = 3.0
-_RUNS_IN_A_CYCLE = 7
+_GROWTH = 4.0
+_RUNS_IN_A_CYCLE = 6
 """Each has a larger population than the one before."""
 _GENERATIONS = 150
 """A population must be small enough to get so many from the calls that are left."""
@@ -30,6 +30,8 @@ _MOST_ENTRIES = 200_000
 """In a grown population, which every checkpoint holds."""
 _DESCENTS_SHARE = 0.15
 """Calls for descents from other starts, for each call of CMA-ES."""
+_HEAD_START = 20
+"""Steps of the descent before the search along the axes, which is slower on a single basin."""
 _POLISHING_STEPS = 10
 
 
@@ -112,7 +114,7 @@ class Continuous(Model):
         size, descent = len(self._cube.reals), self._descent
         if self._stencil.ready:
             return _STENCIL
-        if self._axes.ready:
+        if self._axes.ready and not (descent.ready and len(descent.gains) < _HEAD_START):
             return _AXES
         needed = _POLISHING_STEPS * (size + outlook.workers)
         was_ending, self._ending = (

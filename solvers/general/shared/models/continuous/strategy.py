@@ -19,7 +19,7 @@ from solvers.general.shared.models.continuous.surrogate import Surrogate
 from solvers.general.shared.models.model import Outlook
 
 _FULL_UP_TO = 200
-_TRUSTED = 0.85
+_TRUSTED = 0.8
 _AHEAD = 3
 """Generations that the surrogate may rank in the time of one call."""
 _PER_WORKER = 0.75

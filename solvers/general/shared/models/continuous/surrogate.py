@@ -15,7 +15,6 @@ _WINDOW = 2.0
 _KEPT = 0.75
 _HEAVIEST = 20.0
 _RIDGE = 1e-13
-_POWER = 0.0
 
 
 def terms(size: int, form: int) -> int:
@@ -112,8 +111,8 @@ class Surrogate(Stateful):
             self._whitening = 1 / np.sqrt((offsets * offsets).mean(axis=0) + 1e-40)
         rises = (values - values[0]) / (values[-1] - values[0])
         weights = _HEAVIEST - (_HEAVIEST - 1) / len(values) * np.arange(len(values))
-        if _POWER:
-            weights = weights / (rises + rises[len(rises) // 4] + 1e-8) ** _POWER
+        # An error among the highest points matters less, in proportion to their height.
+        weights /= np.sqrt(rises + rises[len(rises) // 4] + 1e-8)
         design = self._terms_at(points) * weights[:, None]
         gram = design.T @ design
         gram.flat[:: len(gram) + 1] = gram.diagonal() * (1 + _RIDGE) + _RIDGE

@@ -20,7 +20,7 @@ from solvers.general.shared.models.model import Outlook
 
 _FULL_UP_TO = 200
 _TRUSTED = 0.8
-_AHEAD = 3
+_AHEAD = 5
 """Generations that the surrogate may rank in the time of one call."""
 _PER_WORKER = 0.75
 """The least population. A smaller one would learn from samples that are too old."""

@@ -26,6 +26,17 @@ def duration(result: Result) -> float:
     return max(timed_seconds(result.seconds), *latest, 1e-6)
 
 
+def sign_of(result: Result) -> int:
+    return -1 if result.config["maximize"] else 1
+
+
+def minimised_trace(result: Result) -> np.ndarray:
+    """With costs of which less is better."""
+    trace = result.trace.copy()
+    trace["cost"] *= sign_of(result)
+    return trace
+
+
 def worker_count(result: Result) -> int:
     return int(result.config["workers"])
 

@@ -7,7 +7,15 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm
 
-from jobs.report.charts import FEW, duration, full_numbers, time_axis, worker_rows
+from jobs.report.charts import (
+    FEW,
+    duration,
+    full_numbers,
+    minimised_trace,
+    sign_of,
+    time_axis,
+    worker_rows,
+)
 from jobs.report.parts import Figure, Part
 from jobs.report.style import BLACK, BLUE, COLOUR_MAP, RED, legend, new_figure, series
 from jobs.result import Result
@@ -16,7 +24,7 @@ _MOMENTS = 400
 
 
 def convergence(result: Result) -> Iterator[Part]:
-    trace = result.trace[np.isfinite(result.trace["cost"])]
+    trace, sign = minimised_trace(result)[np.isfinite(result.trace["cost"])], sign_of(result)
     if not len(trace):
         return
     first = max(float(trace["seconds"].min()), 1e-6)
@@ -24,9 +32,9 @@ def convergence(result: Result) -> Iterator[Part]:
     times = np.geomspace(first, last, _MOMENTS)
     costs = best_so_far(trace, np.maximum(times, trace["seconds"].min()))
     varies = np.ptp(costs[np.isfinite(costs)]) > 0
-    yield _curves(times, costs, result.lower_bound, varies)
+    yield _curves(times, costs, result.lower_bound, varies, sign)
     if len(costs) > FEW and varies:
-        yield _map(times, costs)
+        yield _map(times, costs, sign)
 
 
 def best_so_far(trace: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -37,14 +45,16 @@ def best_so_far(trace: np.ndarray, times: np.ndarray) -> np.ndarray:
     return np.minimum.accumulate(costs, axis=1)
 
 
-def _curves(times: np.ndarray, costs: np.ndarray, bound: float | None, varies: bool) -> Figure:
+def _curves(
+    times: np.ndarray, costs: np.ndarray, bound: float | None, varies: bool, sign: int
+) -> Figure:
     figure, panels = new_figure(1 + int(varies), height=5.6 if varies else 3, sharex=True)
     top, *lower = np.atleast_1d(panels)
     draw = _each_worker if len(costs) <= FEW else _spread
-    draw(top, times, costs)
-    top.set_ylabel("best cost so far")
+    draw(top, times, costs, sign)
+    top.set_ylabel("best cost so far" + " (maximised)" * (sign < 0))
     lowest, highest = costs.min(), costs[np.isfinite(costs)].max()
-    if 0 < 100 * lowest < highest:
+    if sign > 0 and 0 < 100 * lowest < highest:
         top.set_yscale("log")
     else:
         full_numbers(top.yaxis)
@@ -53,7 +63,7 @@ def _curves(times: np.ndarray, costs: np.ndarray, bound: float | None, varies: b
     legend(top)
     caption = "The best cost that each worker has had."
     for axes in lower:
-        excess, label = _excess(costs)
+        excess, label = _excess(costs, sign)
         draw(axes, times, excess)
         axes.set(yscale="log", ylabel=label)
         caption += " Below, its distance from the run's best; a line drops out on reaching that."
@@ -61,19 +71,19 @@ def _curves(times: np.ndarray, costs: np.ndarray, bound: float | None, varies: b
     return Figure("convergence", "Cost over time", caption, figure)
 
 
-def _each_worker(axes: Axes, times: np.ndarray, costs: np.ndarray) -> None:
+def _each_worker(axes: Axes, times: np.ndarray, costs: np.ndarray, sign: int = 1) -> None:
     for worker, row in enumerate(costs):
         if np.isfinite(row[-1]):
             look = series(worker)
             look.update(markevery=(7 * worker, 57), linewidth=1.3)
-            axes.step(times, row, where="post", label=f"worker {worker}", **look)
+            axes.step(times, sign * row, where="post", label=f"worker {worker}", **look)
 
 
-def _spread(axes: Axes, times: np.ndarray, costs: np.ndarray) -> None:
+def _spread(axes: Axes, times: np.ndarray, costs: np.ndarray, sign: int = 1) -> None:
     """Of the workers that have a solution at the time."""
     ordered, counts = np.sort(costs, axis=0), np.isfinite(costs).sum(axis=0)
     places = np.rint(np.outer([0, 0.25, 0.5, 0.75, 1], counts - 1)).astype(int)
-    best, low, median, high, worst = np.take_along_axis(ordered, places, axis=0)
+    best, low, median, high, worst = sign * np.take_along_axis(ordered, places, axis=0)
     bands = (best, worst, 0.15, "all workers"), (low, high, 0.35, "middle half")
     for bottom, top, alpha, label in bands:
         axes.fill_between(times, bottom, top, step="post", fc=BLUE, alpha=alpha, label=label)
@@ -81,8 +91,8 @@ def _spread(axes: Axes, times: np.ndarray, costs: np.ndarray) -> None:
     axes.step(times, best, where="post", color=RED, label="best")
 
 
-def _map(times: np.ndarray, costs: np.ndarray) -> Figure:
-    excess, label = _excess(costs)
+def _map(times: np.ndarray, costs: np.ndarray, sign: int) -> Figure:
+    excess, label = _excess(costs, sign)
     above = excess[np.isfinite(excess) & (excess > 0)]
     scale = LogNorm(above.min(), max(above.max(), 10 * above.min()))
     figure, axes = new_figure(height=4.6)
@@ -100,8 +110,10 @@ def _map(times: np.ndarray, costs: np.ndarray) -> Figure:
     return Figure("convergence-by-worker", "Each worker over time", caption, figure)
 
 
-def _excess(costs: np.ndarray) -> tuple[np.ndarray, str]:
+def _excess(costs: np.ndarray, sign: int) -> tuple[np.ndarray, str]:
     best = costs.min()
+    if sign < 0:
+        return costs - best, "the run's best minus cost"
     # Percentages of a cost at or near zero would say nothing.
     if best > 0 and costs[np.isfinite(costs)].max() < 100 * best:
         return 100 * (costs - best) / best, "above the run's best (%)"

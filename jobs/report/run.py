@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from jobs.job import Job
+from jobs.report.calls.section import call_parts
 from jobs.report.cells import exact
+from jobs.report.charts import minimised_trace
 from jobs.report.convergence import convergence
 from jobs.report.parts import Note, Part, Report, Section, Table
 from jobs.report.solutions.registry import solution_parts
@@ -23,7 +25,7 @@ _ENDINGS = {
     "target": "at the target",
     "finished": "by the solver itself",
     "signal": "by a signal",
-    "error": "by an exception in your code",
+    "error": "by a failure of your code",
     "running": "not when this checkpoint was written",
 }
 
@@ -39,6 +41,7 @@ def report_of(job: Job, result: Result) -> Report:
     sections = {
         "Summary": _summary(job, result),
         "Convergence": convergence(result),
+        "Calls": call_parts(job, result),
         "Solution": solution_parts(config.problem, job.instance, solution),
         "Strategy": strategy_parts(result),
         "Time": timing(result),
@@ -64,9 +67,9 @@ def _summary(job: Job, result: Result) -> Iterator[Part]:
         )
     if not result.feasible:
         yield Note("No feasible solution was found.")
-    trace = result.trace
+    trace = minimised_trace(result)
     rows = {
-        "cost": exact(result.cost),
+        "cost" + " (maximised)" * job.config.maximize: exact(result.cost),
         "lower bound": exact(result.lower_bound),
         "above the bound (%)": result.bound_gap,
         "cost at the start": None if job.start is None else exact(job.start_cost),

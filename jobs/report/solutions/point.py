@@ -9,6 +9,7 @@ from jobs.report.charts import dots, table_of, whole_ticks
 from jobs.report.parts import Figure, Part, Table
 from jobs.report.style import BLUE, GREY, new_figure
 from problems.bbob import instance as bbob
+from problems.encodings.named import Choice, Parameter, Parameters
 from problems.forest import instance as forest
 from problems.forest.parameters import arguments, ranges
 from problems.own import instance as own
@@ -20,6 +21,8 @@ def bbob_point(instance: bbob.Instance, solution: np.ndarray) -> Iterator[Part]:
 
 
 def own_point(instance: own.Instance, solution: np.ndarray) -> Iterator[Part]:
+    if instance.parameters:
+        return _by_name(instance.parameters, solution)
     titles = {"vector": "The point in its box", "bits": "The bits", "permutation": "The order"}
     return _in_box(solution, instance.low, instance.high, titles[instance.family])
 
@@ -35,6 +38,22 @@ def forest_parameters(instance: forest.Instance, solution: np.ndarray) -> Iterat
     ]
     caption = "Arguments for scikit-learn's RandomForestClassifier."
     yield Table("parameters", "The forest", caption, ("parameter", "value", "range"), rows)
+
+
+def _by_name(parameters: Parameters, solution: np.ndarray) -> Iterator[Part]:
+    rows = [
+        (name, str(value) if isinstance(p, Choice) else exact(value), _range(p))
+        for (name, p), value in zip(
+            parameters.space.items(), parameters.values(solution).values(), strict=True
+        )
+    ]
+    yield Table("parameters", "The parameters", "", ("parameter", "value", "range"), rows)
+
+
+def _range(p: Parameter) -> str:
+    if isinstance(p, Choice):
+        return " or ".join(map(str, p.values))
+    return f"{p.low:.12g} to {p.high:.12g}" + ", logarithmic" * p.log
 
 
 def _in_box(x: np.ndarray, low: np.ndarray, high: np.ndarray, title: str) -> Iterator[Part]:

@@ -10,7 +10,15 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from jobs.report.cells import percent
-from jobs.report.charts import TIME, boxes, duration, whole_ticks, worker_count, worker_rows
+from jobs.report.charts import (
+    TIME,
+    boxes,
+    duration,
+    minimised_trace,
+    whole_ticks,
+    worker_count,
+    worker_rows,
+)
 from jobs.report.parts import Figure, Part, Table
 from jobs.report.strategies.general import who_to_whom
 from jobs.report.style import PALETTE, colour, new_figure, plain
@@ -29,11 +37,13 @@ def methods(rows: np.ndarray, result: Result) -> Iterator[Part]:
         yield _timeline(rows, ends, names, kinds, result)
     held = np.bincount(kinds, ends - rows["seconds"])
     shares = map(percent, held / (held.sum() or 1))
-    records = np.bincount(kinds[_record_holders(rows, result.trace)], minlength=len(names))
+    records = np.bincount(
+        kinds[_record_holders(rows, minimised_trace(result))], minlength=len(names)
+    )
     yield Table(
         "methods",
         "Methods",
-        "A record is a cost below all that any worker had before.",
+        "A record is a cost better than all that any worker had before.",
         ("method", "starts", "share of the workers' time (%)", "records"),
         list(zip(names.tolist(), np.bincount(kinds), shares, records, strict=True)),
     )

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -65,7 +66,9 @@ def table_of(rows: Sequence[Row], parameters: Any, sign: float) -> np.ndarray:
     figures = dict.fromkeys(name for each in outcomes for name in each.figures or ())
     for name in list(figures)[:_MOST_FIGURES]:
         column = [(each.figures or {}).get(name, math.nan) for each in outcomes]
-        columns[f"figure_{name}" if name in columns or not name else name] = np.array(column)
+        # Without named parameters, a figure such as x7 would pass for a coordinate.
+        is_taken = name in columns or not name or (not parameters and re.fullmatch(r"x\d+", name))
+        columns[f"figure_{name}" if is_taken else name] = np.array(column)
     return _structured(columns)
 
 
@@ -112,12 +115,14 @@ def solutions_in(table: np.ndarray, parameters: Any) -> np.ndarray:
     for name in set(names) - present:
         raise InputError(f"the table of evaluations has no column {name if size else 'x0'}")
     if size > _MOST_COLUMNS or not size:
-        return table["x"]
+        return np.array([*table["x"]]) if table["x"].dtype == object else table["x"]
     if parameters is None:
         return np.column_stack([table[name] for name in names])
     columns = []
     for column, name in zip(names, parameters.space, strict=True):
         values = table[column].tolist()
+        if None in getattr(parameters.space[name], "values", ()):  # pandas reads None as NaN.
+            values = [None if value != value else value for value in values]
         number = {value: parameters.number(name, value) for value in set(values)}
         columns.append([number[value] for value in values])
     return np.array(columns, float).T

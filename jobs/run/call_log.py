@@ -37,6 +37,7 @@ class CallLog:
         self._is_partial = self.total > len(self._table)
         """Whether workers have made calls that they did not report."""
         self.slow_and_unsaved = False
+        self._fresh: dict[int, Row] = {}
         self._has_succeeded = bool((self._table["status"] == OK).any())
         self._failures: list[Row] = []
         """Of this launch, until a call has succeeded."""
@@ -65,9 +66,16 @@ class CallLog:
             most *= 1 if call.outcome.status == OK else 2
         if listed < most:
             self._new.append(row)
+            if is_slow:
+                self._fresh[self.total] = row
         self._has_succeeded |= call.outcome.status == OK
         if not self._has_succeeded and call.outcome.status != STOPPED:
             self._failures.append(row)
+
+    def take_fresh(self) -> dict[int, Row]:
+        """The slow calls since this was last asked or the table was saved, by their numbers."""
+        fresh, self._fresh = self._fresh, {}
+        return fresh
 
     def hopeless(self, has_ended: bool = False) -> CallFailed | None:
         """The error, if all calls have failed. Failures may be quick, so each worker needs one."""
@@ -105,7 +113,7 @@ class CallLog:
     def added_to(self, result: Result) -> Result:
         """With the table, and with its best row if no worker has saved that yet."""
         job, table = self.job, self.table()
-        self.slow_and_unsaved = False
+        self.slow_and_unsaved, self._fresh = False, {}
         changes: dict[str, Any] = {
             "evaluations": table,
             "dropped_evaluations": self.total - len(table),

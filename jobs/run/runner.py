@@ -26,6 +26,7 @@ from jobs.job import Job
 from jobs.result import Result, timed_seconds
 from jobs.run.call_log import CallLog
 from jobs.run.hand_over import handed_over, records_after
+from jobs.run.journal import Journal
 from jobs.run.observer import Observer
 from jobs.run.own_code import (
     Wanted,
@@ -256,6 +257,7 @@ class Runner(contextlib.ExitStack):
         self._hold(claim(path, overwrite=True))
         with layout.opened(path) as file:
             job, earlier = layout.read_job(file), layout.read_result(file, path)
+        earlier = self._with_journal(job, earlier)
         if is_code(job.config.problem) and not job.instance.same_space(job.problem.load("", None)):
             raise InputError(f"the problem's space is not that of the run in {path}")
         if job.problem.maximizes() != job.config.maximize:
@@ -268,6 +270,27 @@ class Runner(contextlib.ExitStack):
             )
             config = dataclasses.replace(config, settings=config.settings | vars(fitted))
         return job, earlier, config
+
+    def _with_journal(self, job: Job, earlier: Result) -> Result:
+        """Add to the file those calls that a killed launch had not yet saved."""
+        from jobs.resultfile import layout
+        from jobs.resultfile.output import cannot_write
+
+        assert self._output is not None
+        path, calls = self._output.target, CallLog(job, earlier)
+        for row in Journal(path).rows_beyond(earlier):
+            calls.add(row)
+        if not calls.slow_and_unsaved:
+            return earlier
+        result = calls.added_to(earlier)
+        try:
+            with self._output.replaced() as file:
+                layout.write_job(file, job)
+                layout.copy_checkpoint(path, file)
+                layout.write_result(file, job, result)
+        except OSError as error:
+            raise InputError(cannot_write(self._output.path, error)) from error
+        return result
 
     def _deal_records(self, path: Path, earlier: Result) -> dict[int, Record]:
         """Send each rank the records of its own workers."""

@@ -18,6 +18,7 @@ from hpc.transport import Transport
 from jobs.job import Job
 from jobs.result import Result
 from jobs.run.call_log import CallLog
+from jobs.run.journal import Journal
 from jobs.run.observer import Observer
 from jobs.run.provenance import provenance
 from jobs.run.tables import Tables
@@ -52,6 +53,7 @@ class Saver:
         self._observer = observer
         self._clock = clock
         self._output = output
+        self._journal = output and Journal(output.target)
         self._earlier = earlier
         self.calls = calls
         self.outside_calls = 0
@@ -100,6 +102,8 @@ class Saver:
                 self._observer.note(report["note"])
         if self.calls.slow_and_unsaved and time.monotonic() >= self._calls_due:
             self._save_calls()
+        if (fresh := self.calls.take_fresh()) and self._journal:
+            self._journal.append(self._launches[-1], fresh)
         return self.calls.hopeless() if reports else None
 
     def checkpoint_due(self) -> bool:
@@ -179,6 +183,8 @@ class Saver:
             self._write_error = cannot_write(self._output.path, error)
             return dataclasses.replace(result(), path=None)
         self._write_error, self._latest = None, saved
+        if self._journal:
+            self._journal.clear()
         return dataclasses.replace(saved, path=self._output.path)
 
     def _save_from(self, engine: Ranks, stop_reason: str) -> Result | None:

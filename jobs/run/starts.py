@@ -12,6 +12,7 @@ import numpy as np
 
 from jobs.evaluations import Row, joined, names_of, solutions_in, table_of
 from jobs.job import Job, content_hash
+from jobs.result import Result
 from jobs.resultfile.signature import is_hdf5
 from jobs.run.observer import Observer
 from jobs.run.probe import Probe
@@ -26,6 +27,8 @@ from problems.wording import counted
 def with_start(job: Job, start: Any, probe: Probe, observer: Observer) -> Job:
     if start is None:
         return job
+    if isinstance(start, Result):
+        raise InputError("start from a result's solution, evaluations or path, not from all of it")
     if isinstance(start, Path):
         if is_hdf5(start):
             return _from_run(job, start, probe, observer)

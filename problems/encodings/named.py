@@ -71,6 +71,8 @@ def _check_bounds(parameter: Real | Integer, limit: float) -> None:
     bounds = parameter.low, parameter.high
     if not all(isinstance(each, numbers.Real) and abs(each) <= limit for each in bounds):
         raise InputError(f"{parameter} needs two numbers of at most {limit:.0e} in size as bounds")
+    if parameter.log not in (True, False):
+        raise InputError(f"{parameter} needs True or False as its log")
     if parameter.low > parameter.high:
         raise InputError(f"{parameter} is empty: its low is above its high")
     if parameter.log and parameter.low <= 0:

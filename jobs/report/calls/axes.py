@@ -1,7 +1,7 @@
 """Axes for costs and for parameters, and the dots on them."""
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -80,17 +80,16 @@ def scatter(axes: Axes, x: np.ndarray, y: np.ndarray, **look: Any) -> None:
 
 
 def mark_best(axes: Axes, x: float, y: float) -> None:
-    look = {"markersize": 13, "color": "white", "markeredgecolor": "black", "linestyle": "none"}
-    axes.plot(x, y, marker="*", label="best", clip_on=False, zorder=5, **look)
+    axes.plot(x, y, "w*", markersize=13, mec="black", label="best", clip_on=False, zorder=5)
 
 
 def legend_below(figure: Figure) -> None:
     """Each label once, with marks large enough to be told apart."""
-    labelled = {}
+    labelled: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         labelled |= dict(zip(labels, handles, strict=True))
-    look = {"loc": "outside lower center", "ncols": 8, "frameon": False, "fontsize": 9}
+    look: Any = {"loc": "outside lower center", "ncols": 8, "frameon": False, "fontsize": 9}
     legend = figure.legend(labelled.values(), labelled, columnspacing=1, handletextpad=0.4, **look)
     for line in legend.get_lines():
         line.set(alpha=1, markersize=max(6, line.get_markersize()))
@@ -106,7 +105,7 @@ def spread(dimension: Dimension) -> np.ndarray:
     return values + rng.uniform(-0.2, 0.2, len(values))
 
 
-def parameter_axis(axes: Axes, direction: str, dimension: Dimension) -> None:
+def parameter_axis(axes: Axes, direction: Literal["x", "y"], dimension: Dimension) -> None:
     """The whole range of the parameter, along x or y."""
     kind, axis = dimension.kind, getattr(axes, f"{direction}axis")
     axis.set_label_text(plain(dimension.name, 28))

@@ -32,8 +32,9 @@ def busy_workers(calls: Calls, result: Result) -> Iterator[Part]:
     shares = busy_shares(worker, starts, ends, workers, edges)
 
     height = 2.2 + min(3.2, 0.4 + 0.15 * workers)
-    layout = {"height": height, "sharex": True, "height_ratios": (1.2, height - 2.2)}
-    figure, (top, bottom) = new_figure(2, **layout)
+    figure, (top, bottom) = new_figure(
+        2, height=height, sharex=True, height_ratios=(1.2, height - 2.2)
+    )
     top.stairs(100 * shares.mean(axis=0), edges, fill=True, color=BLUE)
     top.set(ylabel="in a call (%)", ylim=(0, 100), xlim=(0, edges[-1]))
     caption = f"The workers were in a call for {shares.mean():.1%} of the time"

@@ -86,6 +86,7 @@ def test_a_checkpoint_without_a_solution_says_so_and_draws_nothing(result):
     with layout.opened(result.path) as file:
         job = layout.read_job(file)
     empty = {"trace": result.trace[:0], "by_rank": result.by_rank[:0], "events": {}}
+    empty["evaluations"] = result.evaluations[:0]
     early = dataclasses.replace(result, cost=None, solution=None, stop_reason="running", **empty)
     parts = parts_of(report_of(job, early))
     assert [type(part) for part in parts] == [Note, Note, Table, Table, Table]

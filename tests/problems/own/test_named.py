@@ -107,3 +107,27 @@ def test_a_study_ranks_a_maximised_problem_the_right_way_round(tmp_path):
 def test_a_space_that_makes_no_sense_gets_one_message(make, message):
     with pytest.raises(skerry.InputError, match=message):
         make()
+
+
+def test_a_table_from_pandas_is_a_start_despite_none_and_long_points():
+    problem = skerry.Problem(lambda p: 5, {"kind": Choice(["a", None])})
+    table = np.array([(1.0, math.nan)], [("cost", float), ("kind", object)])
+    assert skerry.solve(problem, evaluations=1, start=table).solution == {"kind": None}
+    problem = skerry.Problem(lambda x: 5, skerry.Box([0] * 401, 1))
+    table = np.array([(1.0, np.ones(401))], [("cost", float), ("x", object)])
+    result = skerry.solve(problem, evaluations=1, start=table)
+    assert result.solution.sum() == 401
+    with pytest.raises(skerry.InputError, match="solution, evaluations or path"):
+        skerry.solve(problem, evaluations=1, start=result)
+
+
+def test_a_further_figure_does_not_pass_for_a_coordinate():
+    problem = skerry.Problem(lambda x: {"cost": x[0], "x1": 7}, skerry.Box(0, 1))
+    result = skerry.solve(problem, evaluations=3)
+    assert result.scores == {"figure_x1": 7}
+    assert skerry.solve(problem, evaluations=1, start=result.evaluations).cost <= result.cost
+
+
+def test_log_is_true_or_false():
+    with pytest.raises(skerry.InputError, match="True or False"):
+        Real(1, 2, "no")

@@ -134,7 +134,7 @@ def read_result(file: h5py.File, path: Path) -> Result:
         job = read_job(file)
         solution = job.problem.presented(job.instance, solution)
     calls: dict[str, Any] = {}
-    if file.attrs["format_version"] >= 2:
+    if "evaluations" in file:
         table = file["evaluations"]
         calls = {
             "evaluations": read_array(table),

@@ -50,6 +50,7 @@ def test_a_scaling_study_is_read_and_only_outdated_simulations_run_anew(version,
         (1, True, "finished"),
         (2, True, "finished"),
     ]
+    assert {skerry.load(run).feasible for run in path.glob("runs/*.h5")} == {True}
     assert note in render(study_report(path)).html
     runs = plan_study(HERE / "scaling" / "study.toml").all_runs
     finished = [Folder(path).outcome(run)["status"] == "finished" for run in runs]

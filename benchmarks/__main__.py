@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import (
     beam,
+    cores,
     eax,
     engine,
     evaluations,
@@ -15,6 +16,7 @@ from benchmarks import (
     mirrored,
     readers,
     sat,
+    simulation,
     slow,
     studies,
     tsp,
@@ -61,7 +63,10 @@ BENCHMARKS = {
     "relinking": sat.policies,
     "readers": readers.growth,
     "study": studies.overhead,
-    "simulation": studies.simulation,
+    "simulation": simulation.solvers,
+    "simulation-slow": simulation.sleeping,
+    "cores": cores.defaults,
+    "cores-papers": cores.papers,
     "many-workers": studies.many_workers,
 }
 
@@ -71,13 +76,14 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--seeds", type=int, help="instead of each benchmark's own number")
+    parser.add_argument("--cases", nargs="+", default=(), help="some rows of the cores benchmarks")
     arguments = parser.parse_args()
     if strange := set(arguments.names) - BENCHMARKS.keys():
         parser.error(f"no benchmark {strange.pop()}; choose from {', '.join(BENCHMARKS)}")
     if not (arguments.data / "best-known.csv").is_file():
         parser.error(f"{arguments.data} holds no best-known.csv; name the data with --data")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(arguments.data.resolve(), Path(scratch), arguments.seeds)
+        bench = Bench(arguments.data.resolve(), Path(scratch), arguments.seeds, arguments.cases)
         for name in arguments.names or BENCHMARKS:
             print(f"## {name}: {BENCHMARKS[name].__doc__}\n", flush=True)
             BENCHMARKS[name](bench)

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +37,8 @@ class Bench:
     data: Path
     scratch: Path
     seed_count: int | None
+    cases: Sequence[str] = ()
+    """Of a benchmark that has several named ones; all if empty."""
 
     def seeds(self, usual: int) -> range:
         return range(1, (self.seed_count or usual) + 1)

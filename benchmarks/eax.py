@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks import lkh
 from benchmarks.bench import Bench, gap, header, row, side_by_side, verdict
-from benchmarks.series import on_two_ranks
+from benchmarks.series import on_ranks
 from benchmarks.tsp import STORED, shuffled
 from jobs.result import timed_seconds
 
@@ -22,7 +22,7 @@ def _gaps(bench: Bench, name: str, seconds: float, seeds: int = 3) -> list[float
     """Stopping at the optimum saves time, and changes no gap."""
     optimum, (path, _) = bench.best_known["tsp", name], shuffled(bench, name)
     run = {"problem": "tsp", "instance": path, "time": seconds, "target": optimum}
-    results = on_two_ranks([run | {"seed": seed} for seed in bench.seeds(seeds)])
+    results = on_ranks([run | {"seed": seed} for seed in bench.seeds(seeds)])
     return [gap(result.cost, optimum) for result in results]
 
 
@@ -113,7 +113,7 @@ def small(bench: Bench) -> None:
     ]
     header("Seed", "Optimal", "Median seconds", "Slowest of those", "Missed")
     for seed in bench.seeds(1):
-        results = on_two_ranks([call | {"seed": seed} for call in calls])
+        results = on_ranks([call | {"seed": seed} for call in calls])
         excess = np.array([each.cost for each in results]) - optima
         seconds = np.array([timed_seconds(each.seconds) for each in results])
         missed = ", ".join(f"{files[n].stem} by {excess[n]:g}" for n in np.flatnonzero(excess))

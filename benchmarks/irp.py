@@ -3,7 +3,7 @@
 from statistics import median
 
 from benchmarks.bench import Bench, gap, header, row, verdict
-from benchmarks.series import on_two_ranks
+from benchmarks.series import on_ranks
 
 _INSTANCE = "large:200:77"
 
@@ -14,7 +14,7 @@ def spread(bench: Bench) -> None:
         {"problem": "irp", "instance": _INSTANCE, "time": 10, "seed": seed}
         for seed in bench.seeds(10)
     ]
-    results = on_two_ranks(calls)
+    results = on_ranks(calls)
     costs = [each.cost or float("inf") for each in results]
     width = gap(max(costs), min(costs))
     header("Instance", "Seeds", "Best", "Median", "Worst", "Worst over best, %", "Steps a second")

@@ -5,7 +5,7 @@ from statistics import median
 import numpy as np
 
 from benchmarks.bench import Bench, header, row, verdict
-from benchmarks.series import Call, on_one_core, on_two_ranks
+from benchmarks.series import Call, on_one_core, on_ranks
 from jobs.result import timed_seconds
 from solvers.general.islands.planners import PLANNERS
 
@@ -35,7 +35,7 @@ def families(bench: Bench) -> None:
     missed = []
     for problem, instance, preset, optimum, target in CASES:
         calls = [_call(bench, problem, instance, seed, preset=preset) for seed in bench.seeds(3)]
-        results = on_two_ranks([call | {"time": 10, "target": optimum} for call in calls])
+        results = on_ranks([call | {"time": 10, "target": optimum} for call in calls])
         costs = [each.cost or 0 for each in results]
         seconds = median(timed_seconds(each.seconds) for each in results)
         cells = (

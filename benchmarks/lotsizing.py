@@ -3,7 +3,7 @@
 from statistics import mean, stdev
 
 from benchmarks.bench import Bench, gap, header, row, verdict
-from benchmarks.series import Call, on_one_core, on_two_ranks
+from benchmarks.series import Call, on_one_core, on_ranks
 from problems.lotsizing.generators import DESIGN, Factors
 from problems.lotsizing.patterns import Patterns
 from problems.lotsizing.quantities import Quantities
@@ -22,7 +22,7 @@ def table_2(bench: Bench) -> None:
     optima = on_one_core([call | {"solver": "exact", "time": 60} for call in calls])
     assert all(each.stop_reason == "finished" for each in optima)
     errors = {}
-    for solver, runs in (("trading", on_two_ranks), ("silver-meal", on_one_core)):
+    for solver, runs in (("trading", on_ranks), ("silver-meal", on_one_core)):
         results = runs([call | {"solver": solver, "time": 1} for call in calls])
         errors[solver] = [gap(r.cost, o.cost or 0) for r, o in zip(results, optima, strict=True)]
     groups = {"All": range(len(DESIGN))}
@@ -45,7 +45,7 @@ def long_horizons(bench: Bench) -> None:
     calls = [{"problem": "lotsizing", "instance": f, "solver": "trading", "time": 5} for f in files]
     gaps = [
         gap(result.cost, bench.best_known["lotsizing", file.stem])
-        for file, result in zip(files, on_two_ranks(calls), strict=True)
+        for file, result in zip(files, on_ranks(calls), strict=True)
     ]
     better, worse = sum(each < -1e-4 for each in gaps), sum(each > 1e-4 for each in gaps)
     header("Instances", "Better", "Equal", "Worse", "Mean", "Best", "Worst")

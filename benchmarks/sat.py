@@ -6,7 +6,7 @@ import numpy as np
 
 import skerry
 from benchmarks.bench import Bench, header, row, verdict
-from benchmarks.series import Call, on_two_ranks
+from benchmarks.series import Call, on_ranks
 from jobs.result import timed_seconds
 from jobs.statistics.censored import par10
 from problems.sat.problem import Sat
@@ -46,7 +46,7 @@ def _to_optimum(bench: Bench, problem: str, limit: float, seeds: range) -> list[
         for file in files
         for seed in seeds
     ]
-    results, missed = iter(on_two_ranks(calls)), [0] * len(seeds)
+    results, missed = iter(on_ranks(calls)), [0] * len(seeds)
     header("Instance", "Optimum", "Reached", "Worst cost", "Median s", "Worst s")
     for file in files:
         runs = [next(results) for _ in seeds]
@@ -90,7 +90,7 @@ def policies(bench: Bench) -> None:
 
 
 def _par10(calls: list[Call], policy: str, limit: float = 5) -> tuple[str, float, int]:
-    runs = on_two_ranks(
+    runs = on_ranks(
         [
             call | {"time": limit, "settings": call["settings"] | {"policy": policy}}
             for call in calls

@@ -16,8 +16,8 @@ Call = dict[str, Any]
 """The arguments of `skerry.solve`."""
 
 
-def on_two_ranks(calls: Sequence[Call]) -> list[skerry.Result]:
-    return _launch([str(BIN / "mpiexec"), "-n", "2"], calls)
+def on_ranks(calls: Sequence[Call], ranks: int = 2) -> list[skerry.Result]:
+    return _launch([str(BIN / "mpiexec"), "-n", str(ranks)] if ranks > 1 else [], calls)
 
 
 def on_one_core(calls: Sequence[Call]) -> list[skerry.Result]:

@@ -1,6 +1,7 @@
 """Slow functions on many cores, and the rate of a quick one, all by the default solver."""
 
 import time
+from functools import partial
 from statistics import median
 
 import numba
@@ -16,12 +17,16 @@ _WEIGHTS = 1e4 ** np.linspace(0, 1, _SIZE)
 _BOX = skerry.Box([-5] * _SIZE, 5)
 
 
-def _sleeping_ellipsoid(x: np.ndarray) -> float:
-    time.sleep(0.1)
+def _ellipsoid(seconds: float, x: np.ndarray) -> float:
+    time.sleep(seconds)
     return float(_WEIGHTS @ (_ROTATION @ (x - _OPTIMUM)) ** 2)
 
 
-ellipsoid = skerry.Problem(_sleeping_ellipsoid, _BOX)
+def sleeping_ellipsoid(seconds: float) -> skerry.Problem:
+    return skerry.Problem(partial(_ellipsoid, seconds), _BOX)
+
+
+ellipsoid = sleeping_ellipsoid(0.1)
 
 
 def _busy(result: skerry.Result, seconds: float) -> float:

@@ -3,7 +3,6 @@
 import subprocess
 import time
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 
@@ -35,18 +34,6 @@ def overhead(bench: Bench) -> None:
     verdict("under 10% of the time is not search", measured, share < 10)
     seconds = _seconds(bench, "report", "short")
     verdict("the report takes under a minute", f"{seconds:.1f} s", seconds < 60)
-
-
-def simulation(bench: Bench) -> None:
-    """simulated seconds for 60,000 kicks of distclk on uniform:5000, beside real ones"""
-    text = "problem = 'tsp'\ninstances = 'uniform:5000'\nsolvers = 'distclk'\nwork = 60_000\n"
-    text += f"seeds = {len(bench.seeds(4))}\nranks = [1, 2]\nscaling.simulate = [2]"
-    table = skerry.load_study(_study(bench, "simulated", text)[0])
-    header("Cores", "Real", "Simulated", "Error, %")
-    for cores in (1, 2):
-        rows = table[table["cores"] == cores]
-        real, simulated = (median(rows["search"][rows["simulated"] == s]) for s in (False, True))
-        row(cores, real, simulated, f"{100 * (simulated / real - 1):+.1f}")
 
 
 def many_workers(bench: Bench) -> None:

@@ -10,8 +10,6 @@ from hpc.logs import Logs
 from hpc.mailbox import Mailbox
 from hpc.worker import Message, State, Turn, Worker
 
-SLICE_SECONDS = 0.02
-
 
 @dataclass
 class Account:
@@ -90,7 +88,7 @@ class WorkerContext:
         self.account.work += work
         if work and not turn.finished:
             # Growing slowly keeps a few cheap units from buying one very long slice.
-            self.quota = max(1, min(int(work * SLICE_SECONDS / elapsed), 4 * self.quota))
+            self.quota = max(1, min(int(work * turn.slice_seconds / elapsed), 4 * self.quota))
         for message in turn.outbox:
             self.outbox.put(message)
             self.account.messages += 1

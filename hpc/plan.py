@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hpc.worker import SUPERVISOR
+from hpc.worker import SLICE_SECONDS, SUPERVISOR
+
+_LEAST_SLICES, _SHORTEST_SLICE = 50, 0.002
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,11 @@ class Plan:
     @property
     def deterministic(self) -> bool:
         return self.round_work is not None
+
+    @property
+    def slice_seconds(self) -> float:
+        """Even a run of under a second has turns enough to exchange messages, and ends on time."""
+        return max(_SHORTEST_SLICE, min(SLICE_SECONDS, self.seconds / _LEAST_SLICES))
 
 
 class Tally(NamedTuple):

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from hpc.context import SLICE_SECONDS, Record, WorkerContext
+from hpc.context import Record, WorkerContext
 from hpc.plan import Plan, Tally, must_stop
 from hpc.signals import BrokenOff, interruptible, stop_requested
 from hpc.worker import SUPERVISOR, Finished, Limits, Message, Turn
@@ -162,7 +162,7 @@ class Scheduler:
             progress = max(progress, seconds / plan.seconds)
         turn = Turn(context.index, quota, min(progress, 1.0), deterministic=plan.deterministic)
         turn.seconds, turn.seconds_left = seconds, plan.seconds - seconds
-        turn.limits = self._limits
+        turn.limits, turn.slice_seconds = self._limits, plan.slice_seconds
         return turn
 
     def _give(self, context: WorkerContext, turn: Turn) -> float:
@@ -197,6 +197,6 @@ class Scheduler:
     def _pass_on(self, seconds: float, worked: bool) -> None:
         """A worker whose turns are short has several in a row, and so its share of the rank."""
         self._streak += seconds
-        if self._plan.deterministic or not worked or self._streak > SLICE_SECONDS / 2:
+        if self._plan.deterministic or not worked or self._streak > self._plan.slice_seconds / 2:
             self._searchers.rotate(-1)
             self._streak = 0.0

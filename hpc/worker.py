@@ -13,6 +13,7 @@ from hpc.state import Stateful
 
 SUPERVISOR = -1
 """The receiver of reports, on the root."""
+SLICE_SECONDS = 0.02
 
 
 class Message(NamedTuple):
@@ -73,6 +74,8 @@ class Turn:
     seconds: float = 0.0
     """Since the run began."""
     seconds_left: float = math.inf
+    slice_seconds: float = SLICE_SECONDS
+    """What the quota should take."""
     limits: Limits = Limits()  # noqa: RUF009
     finished: Finished | None = None
     """The worker's task, in the turn that follows it. That turn has no quota."""

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hpc.context import SLICE_SECONDS
 from hpc.state import Saved
 from hpc.worker import Message, Turn
 from solvers.general.islands.settings import IslandSettings
@@ -53,7 +52,7 @@ class Island(MethodWorker):
         if self._fresh and not turn.deterministic:
             return 1  # The new method's evaluations may take a thousand times as long.
         if self._settings.clock == "seconds":
-            return max(1, int(turn.quota * min(1.0, self._interval / SLICE_SECONDS)))
+            return max(1, int(turn.quota * min(1.0, self._interval / turn.slice_seconds)))
         return min(turn.quota, max(1, math.ceil(self._due - turn.work)))
 
     def conclude(self, turn: Turn, done: int) -> None:

@@ -41,17 +41,15 @@ DEFAULTS = {
 }
 
 # The papers' intervals are shortened with the budget, or no message would ever be sent.
-_INTERVALS = {"topology": "hypercube", "migrate_every": 0.015, "replan_every": 0.03}
+_INTERVALS = {"topology": "hypercube", "migrate_every": 0.01, "replan_every": 0.02}
 PAPERS = {
-    "distclk": Case("tsp", "tsp/pcb3038.tsp", 0.15, {"exchange": False}, {"kicks": 50}),
-    "grils": Case("mttp", "ttp/nl12.txt", 0.15, {"cooperation": "independent"}),
-    "beam": Case("ttp", "ttp/nl10.txt", 0.15, None, {"width": 1000}),
-    "trading": Case("lotsizing", "lotsizing/52_1.txt", 0.15, {"investment": 0}),
-    "islands": Case(
-        "tsp", "tsp/xql662.tsp", 0.15, {"migrants": 0, "planner": "static"}, _INTERVALS
-    ),
-    "portfolio": Case("irp", "large:50:5", 0.15, None),
-    "relink": Case("maxsat", "random:2000:5", 0.15, {"policy": "none"}, {"restart_after": 30_000}),
+    "distclk": Case("tsp", "tsp/pcb3038.tsp", 0.1, {"exchange": False}, {"kicks": 50}),
+    "grils": Case("mttp", "ttp/nl12.txt", 0.1, {"cooperation": "independent"}),
+    "beam": Case("ttp", "ttp/nl10.txt", 0.1, None, {"width": 1000}),
+    "trading": Case("lotsizing", "lotsizing/52_1.txt", 0.1, {"investment": 0}),
+    "islands": Case("tsp", "tsp/xql662.tsp", 0.1, {"migrants": 0, "planner": "static"}, _INTERVALS),
+    "portfolio": Case("irp", "large:50:5", 0.1, None),
+    "relink": Case("maxsat", "random:2000:5", 0.1, {"policy": "none"}, {"restart_after": 10_000}),
 }
 
 

@@ -156,12 +156,18 @@ class MpiTransport(Transport):
         if self.is_root:
             yield from items
             for rank in range(1, self.size):
-                while wrapped := self._take(rank):
-                    yield wrapped[0]
+                is_last = False
+                while not is_last:
+                    wrapped, is_last = self._take(rank)
+                    yield from wrapped
         else:
+            # A message for the end would make the root wait for each rank to wake, in turn.
+            held: list[T] = []
             for item in items:
-                self._give([item], 0)
-            self._give([], 0)
+                if held:
+                    self._give((held, False), 0)
+                held = [item]
+            self._give((held, True), 0)
 
     def deal(self, share_of: Callable[[int], T]) -> T:
         if not self.is_root:

@@ -75,9 +75,9 @@ def rank_of(worker: int, workers: int, ranks: int) -> int:
     return 0 if worker == SUPERVISOR else worker % workers * ranks // workers
 
 
-def checkpoint_spacing(interval: float, waited: float) -> float:
-    """A pause waits for the slowest turn, which may be a long call. Keep that to 5% of the run."""
-    return max(interval, 20 * waited) if waited > 1 else interval
+def checkpoint_spacing(interval: float, pause: float) -> float:
+    """Keeps long pauses, for a slow call or for writing, to under 2% of the run."""
+    return max(interval, 50 * pause) if pause > 1 else interval
 
 
 def must_stop(plan: Plan, tally: Tally) -> bool:

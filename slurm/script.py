@@ -56,10 +56,12 @@ def render(
     if run.is_study and sweep:
         raise SlurmError("a study lists its ranks in its own file; leave out --sweep")
     kind = "study" if run.is_study else "sweep" if sweep else "run" if array is None else "array"
+    time, warning = _limit_and_warning(run, profile, sweep)
+    supervised = {"max_requeues": profile.max_requeues, "warning": warning}
     values = {
-        "directives": "\n".join(_directives(run, profile, array, sweep)),
+        "directives": "\n".join(_directives(profile, time, warning, array, sweep)),
         "environment": "\n".join(_environment(run, profile)),
-        "supervision": _fill(template_text("supervision"), {"max_requeues": profile.max_requeues}),
+        "supervision": _fill(template_text("supervision"), supervised),
         "launcher": shlex.join(_words(profile.launcher, "the launcher")),
         "command": _command(run, profile, kind),
         "log": "%x-%j.out" if array is None else "%x-%A_%a.out",
@@ -68,12 +70,18 @@ def render(
     return _fill(template_text(kind) if template is None else _read(template), values) + "\n"
 
 
-def _directives(run: Run, profile: Profile, array: str | None, sweep: Sequence[int]) -> list[str]:
+def _limit_and_warning(run: Run, profile: Profile, sweep: Sequence[int]) -> tuple[str, int]:
     time = profile.time or _time_for(run, max(1, len(sweep)))
     limit = seconds_in(time) or math.inf  # To SLURM, 0 is no limit.
     warning = profile.warning or int(min(_USUAL_WARNING, limit / 4))
     if warning >= limit:
         raise SlurmError(f"a warning {warning} s ahead leaves nothing of the time limit, {time}")
+    return time, warning
+
+
+def _directives(
+    profile: Profile, time: str, warning: int, array: str | None, sweep: Sequence[int]
+) -> list[str]:
     tasks = profile.tasks_for(sweep)
     if tasks < (profile.nodes or 1):
         raise SlurmError(f"{tasks} tasks cannot fill {profile.nodes} nodes")

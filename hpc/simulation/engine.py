@@ -244,10 +244,10 @@ class Simulation:
     def _charge_checkpoint(self, supervisor: Supervisor, moment: float) -> None:
         """Each costs what the latest real one took. Those come by the real clock."""
         self._barrier(self.now)
-        spacing = checkpoint_spacing(self._host.checkpoint_every, self.now - moment)
         if self._checkpoint_seconds is None:
             self._write_checkpoint(supervisor)
         self._barrier(self.now + (self._checkpoint_seconds or 0.0), "checkpointing")
+        spacing = checkpoint_spacing(self._host.checkpoint_every, self.now - moment)
         self._next_checkpoint = self.now + spacing
 
     def _write_checkpoint(self, supervisor: Supervisor) -> None:

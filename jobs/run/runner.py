@@ -129,7 +129,9 @@ class Runner(contextlib.ExitStack):
         self.job, earlier, config = on_root(transport, lambda: self._reopen(path, changes))
         if config is not None:
             self.job = dataclasses.replace(self.job, config=_with_hashes(config, code))
-        on_root(transport, lambda: self._refuse_changed_objective(path, earlier, force))
+        # A run with nothing left to do is not saved again, so its budget could not count a call.
+        if config is not None or not self.job.config.evaluations:
+            on_root(transport, lambda: self._refuse_changed_objective(path, earlier, force))
         if config is None:
             return earlier
         records = self._deal_records(path, earlier)

@@ -3,6 +3,7 @@
 import collections
 import dataclasses
 import math
+import os
 import socket
 import time
 from collections.abc import Callable, Iterable
@@ -61,6 +62,8 @@ class Saver:
         self._latest = earlier
         self._calls_due = 0.0
         self._due = self._asked = math.inf
+        self._warning = float(os.environ.get("SKERRY_WARNING_SECONDS") or math.inf)
+        """How far ahead of its end the job gets a signal. Skerry's job scripts set it."""
         self._lower_bound: float | None = None
         self._write_error: str | None = None
         self._launches: list[dict[str, Any]] = []
@@ -113,15 +116,15 @@ class Saver:
 
     def checkpoint(self, engine: Ranks) -> None:
         """The other ranks search on as soon as the root has taken their records."""
-        failed_before = self._write_error
-        # In a simulation, the real clock says nothing of how long the cores have waited.
-        waited = 0.0 if self._job.config.simulate else time.monotonic() - self._asked
+        failed_before, began = self._write_error, time.monotonic()
         self._save_from(engine, "running")
+        self._mind_the_warning(time.monotonic() - began)
         if self._write_error and self._write_error != failed_before:
             self._observer.warn(f"{self._write_error}. The search goes on, and will try again")
         elif failed_before and not self._write_error:
             self._observer.note("checkpoints are being written again")
-        self._schedule(waited)
+        # In a simulation, the real clock says nothing of how long the cores have waited.
+        self._schedule(time.monotonic() - (began if self._job.config.simulate else self._asked))
 
     def finish(self, engine: Ranks | None, stop_reason: str) -> Result:
         """The result on every rank. There is no engine if a signal came during the set-up."""
@@ -219,8 +222,17 @@ class Saver:
             self._observer.warn(f"{self._write_error}. This result is not saved")
         return result
 
-    def _schedule(self, waited: float = 0.0) -> None:
-        wait, self._asked = checkpoint_spacing(self.checkpoint_every, waited), math.inf
+    def _mind_the_warning(self, seconds: float) -> None:
+        """The checkpoint after SLURM's warning must be on disk before the job is killed."""
+        if seconds > self._warning / 2:
+            self._observer.warn(
+                f"a checkpoint takes {seconds:.0f} s, and SLURM warns only {self._warning:g} s "
+                f"ahead of the job's end. Raise `warning` to {math.ceil(3 * seconds)} next time"
+            )
+            self._warning = math.inf
+
+    def _schedule(self, pause: float = 0.0) -> None:
+        wait, self._asked = checkpoint_spacing(self.checkpoint_every, pause), math.inf
         if self._write_error and wait < math.inf:
             wait = min(wait, _RETRY_SECONDS)
         self._due = time.monotonic() + wait

@@ -14,7 +14,7 @@ supervise() {
     [[ ${SKERRY_NO_MPI:-} ]] || local -x SLURM_WAIT=${SLURM_WAIT:-60}
     # The srun of SLURM 22.05 does not take over sbatch's --cpus-per-task.
     [[ ${SLURM_CPUS_PER_TASK:-} ]] && local -x SRUN_CPUS_PER_TASK=${SRUN_CPUS_PER_TASK:-$SLURM_CPUS_PER_TASK}
-    local -x SKERRY_SUPERVISED_JOB=$(this_job)
+    local -x SKERRY_SUPERVISED_JOB=$(this_job) SKERRY_WARNING_SECONDS={{warning}}
     if [[ ! $warned && ! $cancelled ]]; then
         "$@" &
         child=$!

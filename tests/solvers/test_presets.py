@@ -115,7 +115,7 @@ def test_a_released_file_goes_on_without_the_preset(tmp_path):
     ids=lambda path: f"{path.parent.name}-{path.stem}",
 )
 def test_the_studies_of_the_papers_use_the_preset(path):
-    solvers = tomllib.loads(path.read_text())["solvers"]
+    solvers = tomllib.loads(path.read_text()).get("solvers", [])
     presets = [each.get("settings", {}).get("preset") for each in solvers if isinstance(each, dict)]
     assert ("paper" in presets) == (path.stem != "scaling")
 

@@ -61,9 +61,12 @@ def test_no_solver_is_shown_the_nodes_while_it_chooses_for_a_deterministic_run(m
     shown = []
     monkeypatch.setattr(Eax, "suits", lambda instance, budget: shown.append(budget) or True)
     monkeypatch.setattr(Eax, "resolve", lambda instance, given, b: shown.append(b) or given)
-    for nodes in (cluster(1, per_rank=8 * GB), cluster(3, 2, per_rank=GB)):
-        plan(dataclasses.replace(TOUR, instance="uniform:100"), nodes)
-    assert all(budget == shown[0] for budget in shown[1:])
+    tour = dataclasses.replace(TOUR, instance="uniform:100")
+    plan(tour, cluster(1, per_rank=8 * GB))
+    on_one_node, shown[:] = shown[:], []
+    plan(tour, cluster(3, 2, per_rank=GB))
+    assert on_one_node
+    assert shown == on_one_node
 
 
 @pytest.mark.parametrize("config", [BEAM, dataclasses.replace(TOUR, solver="eax")])

@@ -9,7 +9,7 @@ import pytest
 
 import skerry
 from hpc.context import WorkerContext
-from hpc.engine import Engine
+from hpc.scheduler import Scheduler
 from hpc.worker import Turn
 from problems.errors import InputError
 from problems.lotsizing.checker import check_plan
@@ -103,7 +103,8 @@ def test_a_time_out_keeps_plan_and_bound_and_a_resumed_run_tries_again(monkeypat
     asked, timed_out = [], Answer(None, 1000.0, ended=False)
     with monkeypatch.context() as patch:
         patch.setattr(highs, "solve", lambda question: asked.append(question) or timed_out)
-        patch.setattr(Engine, "_out_of_time", lambda engine: bool(asked))
+        tally = Scheduler.tally
+        patch.setattr(Scheduler, "tally", lambda self, seconds: tally(self, 60 * len(asked)))
         first = skerry.solve("lotsizing", "design:12", time=60, out=tmp_path / "run.h5")
     assert (first.stop_reason, first.lower_bound) == ("time", 1000)
     assert first.cost == finished(SilverMealWorker, design(12, None)).best_cost

@@ -13,6 +13,7 @@ from benchmarks import (
     irp,
     islands,
     lotsizing,
+    many_workers,
     mirrored,
     readers,
     sat,
@@ -67,7 +68,7 @@ BENCHMARKS = {
     "simulation-slow": simulation.sleeping,
     "cores": cores.defaults,
     "cores-papers": cores.papers,
-    "many-workers": studies.many_workers,
+    "many-workers": many_workers.every_strategy,
 }
 
 
@@ -76,7 +77,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     parser.add_argument("--seeds", type=int, help="instead of each benchmark's own number")
-    parser.add_argument("--cases", nargs="+", default=(), help="some rows of the cores benchmarks")
+    parser.add_argument("--cases", nargs="+", default=(), help="some rows of cores or many-workers")
     arguments = parser.parse_args()
     if strange := set(arguments.names) - BENCHMARKS.keys():
         parser.error(f"no benchmark {strange.pop()}; choose from {', '.join(BENCHMARKS)}")

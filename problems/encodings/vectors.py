@@ -34,6 +34,8 @@ class VectorLandscape(Landscape):
     box: Box
     unordered: tuple[int, ...] = ()
     """The whole coordinates that number a few choices, among which none is nearer than another."""
+    whole_logs: tuple[int, ...] = ()
+    """The real coordinates that stand for a whole number, as its logarithm."""
 
     def _assemble(self, box: Box, *own: Parts) -> None:
         self.box, self.size = box, len(box.low)

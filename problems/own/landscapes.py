@@ -59,6 +59,7 @@ class OwnVector(_Own, VectorLandscape):
         if named is not None:
             (low, high), whole = named.genome_bounds(), whole & ~named.log
             self.unordered = named.unordered
+            self.whole_logs = tuple(np.flatnonzero(named.whole & named.log).tolist())
         self._assemble(Box(low=low, high=high, whole=whole), self.objective.parts)
 
     def solution(self, genome: np.ndarray) -> np.ndarray:

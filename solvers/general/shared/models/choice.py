@@ -8,15 +8,15 @@ from solvers.general.shared.models.model import Model
 
 MODELS = {
     "continuous": "continuous.model:Continuous",
-    "mixed": "evolutionary:Evolutionary",
-    "evolutionary": "evolutionary:Evolutionary",
+    "mixed": "mixed.model:Mixed",
+    "evolutionary": "evolutionary.model:Evolutionary",
 }
 
 
 def usual_model(landscape: Landscape) -> str:
     if not isinstance(landscape, VectorLandscape):
         return "evolutionary"
-    return "mixed" if landscape.box.whole.any() else "continuous"
+    return "mixed" if landscape.box.whole.any() or landscape.whole_logs else "continuous"
 
 
 def find_model(name: str) -> type[Model]:

@@ -1,0 +1,1 @@
+"""The model for bits and permutations."""

@@ -1,0 +1,1 @@
+"""The model for spaces with whole numbers or choices."""

@@ -111,5 +111,5 @@ class Breeder(Stateful):
         products, guesses, changes = self._agreement[kind].T
         correlations = products / np.sqrt(guesses * changes + 1e-9)
         most = min(_BROOD, self._size, 40_000 // self._size)
-        trust = min(1.0, max(0.0, 2.5 * correlations.max())) ** 2
+        trust = min(1.0, max(0.0, 1.6 * correlations.max())) ** 3
         return int(correlations.argmax()), 1 + below(self._rng, 2 + int(trust * most))

@@ -100,7 +100,7 @@ class Evolutionary(Model):
         length = whole if whole < (2 if self._walks else 10) * planned else planned
         self._steps += 1
         progress = self._steps / max(length, 1)
-        hottest = min(_HOTTEST, length / (400 * self._size))
+        hottest = min(_HOTTEST, length / (1200 * self._size))
         self._tolerance = hottest * max(0.0, 1 - progress / 0.95) ** 1.5
         ends = progress > 1 and left > unit
         if ends or self._steps == int(0.95 * length):

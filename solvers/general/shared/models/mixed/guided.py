@@ -43,6 +43,17 @@ class Guided(Stateful):
         self._queue, self.pinned = list(design), pinned
         self._anchor, self.idle, self._untuned = np.full(self._space.size, -1.0), 0, 0
 
+    @property
+    def has_converged(self) -> bool:
+        """Whether its best few differ, but only in digits that are the numeric search's to find."""
+        values = self.values / 2
+        if len(values) < 20 or self.idle < 8 + self._space.size // 2:
+            return False
+        return bool(0 < values[3] - values[0] < 0.01 * (values[len(values) // 2] - values[0]))
+
+    def by_relevance(self, axes: np.ndarray) -> np.ndarray:
+        return axes[(-self._settings[axes]).argsort(kind="stable")]
+
     def ask(self, rng: np.random.Generator, outlook: Outlook) -> np.ndarray:
         self._credit = min(self._credit + outlook.seconds, 1.0)
         if not self._queue:

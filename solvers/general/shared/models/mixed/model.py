@@ -20,7 +20,7 @@ _NEIGHBOURS_SHARE = 0.08
 _NUMERIC, _NEIGHBOUR = 0, -2
 """In place of the number of a guided run."""
 _HEAD_START = 150
-"""Calls before the numeric search begins, unless the first guided run ends sooner."""
+"""Calls before the numeric search begins, unless a space without choices stalls sooner."""
 
 
 class Mixed(Model):
@@ -40,6 +40,8 @@ class Mixed(Model):
 
     def __init__(self, landscape: VectorLandscape, workers: int, rng: np.ndarray) -> None:
         self._space, self._rng = Space(landscape), rng
+        self._choices = np.flatnonzero(self._space.is_choice & (self._space.cube.grain < 1))
+        self._has_choices = bool(len(self._choices))
         self._guided, self._numeric = Guided(self._space), Numeric(landscape, workers, rng)
         self._best, self._record, self._explored = landscape.box.low.copy(), math.inf, math.inf
         self._runs, self._probes, self._asked, self._askers = 0, 0, 0, {}
@@ -48,10 +50,9 @@ class Mixed(Model):
         rng = np.random.default_rng(int(next_word(self._rng)))
         ticket, self._asked = self._asked, self._asked + 1
         patience = 25 + 4 * self._space.size + 2 * outlook.workers
-        trails = self._record not in self._guided.values[:1]
         if not self._runs:
             self._open(rng, outlook)
-        elif self._guided.idle > patience / (1 + trails) and outlook.calls_left > patience / 2:
+        elif self._is_stalled(outlook, patience) and outlook.calls_left > patience / 3:
             self._restart(rng, outlook)
         if self._numeric.best < math.inf and rng.random() < _NEIGHBOURS_SHARE:
             self._askers[ticket] = _NEIGHBOUR
@@ -74,6 +75,12 @@ class Mixed(Model):
             guided.tell(self._space.cube.point(genome), fitness)
         if is_record:
             self._best, self._record = genome.copy(), fitness
+
+    def _is_stalled(self, outlook: Outlook, patience: int) -> bool:
+        guided = self._guided
+        if guided.idle > patience / (1 if self._record in guided.values[:1] else 2):
+            return True
+        return self._has_choices and guided.idle > outlook.workers and guided.has_converged
 
     def _design(self, rng: np.random.Generator, outlook: Outlook) -> np.ndarray:
         count = min(6 + self._space.size, 30, max(3, outlook.calls_left / 5))
@@ -98,7 +105,7 @@ class Mixed(Model):
             self._explored = self._record
         self._runs, design = self._runs + 1, self._design(rng, outlook)
         near = np.where(rng.random(design.shape) < min(0.5, 4 / space.size), design, best)
-        choices = np.flatnonzero(space.is_choice & (space.cube.grain < 1))
+        choices = guided.by_relevance(self._choices)
         if self._record < self._explored - 1e-4 * abs(self._record):
             guided.begin(near)
             guided.tell(best, self._record)
@@ -110,14 +117,15 @@ class Mixed(Model):
             axis, self._probes = int(choices[place]), self._probes + 1
             grain = space.cube.grain[axis]
             near[:, axis] = (best[axis] + grain * (1 + turn % (round(1 / grain) - 1))) % 1
-            guided.begin(space.snapped(near), axis)
+            guided.begin(space.snapped(near[: len(near) // 2 + 1]), axis)
         else:
             guided.begin(near)
 
     def _numeric_share(self, outlook: Outlook, patience: int) -> float:
         """Also moves the numeric search to the record, if that has left it behind."""
         numeric = self._numeric
-        is_due = self._runs > 1 or self._asked > _HEAD_START + 4 * outlook.workers
+        is_due = self._asked > _HEAD_START + 4 * outlook.workers
+        is_due |= self._runs > 1 and not self._has_choices
         if not (numeric.size and is_due and self._record < math.inf):
             return 0.0
         if numeric.best == math.inf and outlook.calls_left < 6 * (numeric.size + outlook.workers):

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from hpc.state import Saved, Stateful
 from solvers.general.shared.models.mixed.process import Posterior, tuned, usual_settings, warped
@@ -36,9 +37,16 @@ class Guided(Stateful):
     def __init__(self, space: Space) -> None:
         self._space, self._credit = space, 0.0
         self._failed, self._settings = np.zeros((0, space.size)), usual_settings(space.size)
+        self.points = self._failed
         self.begin(self._failed)
 
     def begin(self, design: np.ndarray, pinned: int = -1) -> None:
+        if len(design) and len(self._failed) and len(self.points):
+            # Leave out what is nearer to a failed call than to a sound one of the last run.
+            failed, sound = (
+                cdist(design, each).min(axis=1) for each in (self._failed, self.points)
+            )
+            design = design[sound - failed <= max(0.0, (sound - failed).min())]
         self.points, self._pending, self.values = design[:0], design[:0], np.zeros(0)
         self._queue, self.pinned = list(design), pinned
         self._anchor, self.idle, self._untuned = np.full(self._space.size, -1.0), 0, 0
@@ -114,7 +122,7 @@ class Guided(Stateful):
         return pool[scores.argmin()][None]
 
     def _offspring(self, rng: np.random.Generator, count: int, reach: float) -> np.ndarray:
-        """Mutants, crosses, blends and differential steps of the better points, and a few at random."""
+        """Mutants, crosses, blends and differential steps of the better points."""
         space, points = self._space, self.points
         ranks = (len(points) * rng.random((4, count)) ** [[12], [3], [2], [1]]).astype(int)
         parents, mates, plus, minus = points[ranks]

@@ -1,4 +1,7 @@
-"""CMA-ES with the active update, and restarts that double the population (IPOP)."""
+"""CMA-ES with the active update, and restarts that double the population (IPOP).
+
+Two additions save evaluations: `cma_samples` spreads the samples, and `cma_scaling` learns scales.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hpc.jit import inline, kernel
-from hpc.rng import Stream, normal, uniform
+from hpc.rng import Stream, uniform
 from hpc.struct import Struct, restore_state, state_of
 from hpc.worker import State
 from problems.encodings.vectors import VectorLandscape
 from problems.settings import setting
 from solvers.general.methods.cma_gaussian import Gaussian
+from solvers.general.methods.cma_samples import next_deviate
+from solvers.general.methods.cma_scaling import ScalingGaussian
 from solvers.general.methods.cma_space import Space, into_box, out_of_box, space_of
 from solvers.general.methods.method import Method, Search, evaluate, has_work
 
@@ -106,7 +111,8 @@ class Cma(Method):
         population = max(first, min(doubled, _MAX_ENTRIES // size))
         diagonal = size > _FULL_UP_TO if settings.diagonal is None else settings.diagonal
         grain = space.box.whole[space.axes] / space.span
-        self._gaussian = Gaussian(grain, population, settings.sigma, diagonal)
+        kind = Gaussian if diagonal or size == 1 else ScalingGaussian
+        self._gaussian = kind(grain, population, settings.sigma, diagonal)
         self._generation = _Generation(
             deviates=np.zeros((population, size)),
             fitness=np.zeros(population),
@@ -168,7 +174,8 @@ def _sample(
 ) -> bool:
     """Returns whether the generation is complete."""
     while has_work(search) and generation.filled < len(generation.fitness):
-        _draw(search.rng, root, generation.deviates[generation.filled], generation.step)
+        next_deviate(search.rng, generation.deviates, generation.fitness, generation.filled)
+        _shape(root, generation.deviates[generation.filled], generation.step)
         for index in range(len(mean)):
             value = mean[index] + reach[index] * generation.step[index]
             generation.point[space.axes[index]] = into_box(space, index, value)
@@ -178,10 +185,9 @@ def _sample(
 
 
 @inline
-def _draw(rng: Stream, root: np.ndarray, deviate: np.ndarray, step: np.ndarray) -> None:
+def _shape(root: np.ndarray, deviate: np.ndarray, step: np.ndarray) -> None:
     """A root of one row is a diagonal."""
     for index in range(len(step)):
-        deviate[index] = normal(rng)
         step[index] = root[0, index] * deviate[index if len(root) == 1 else 0]
     for row in range(1, len(root)):
         factor = deviate[row]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-_MAX_CONDITION = 1e14
+MAX_CONDITION = 1e14
 _NARROWEST, _WIDEST = 1e-15, 1e3
 """Deviations, in widths of the box, beyond which a run has converged or diverged."""
 
@@ -55,7 +55,7 @@ def usual_rates(size: int, population: int, diagonal: bool) -> Rates:
 
 
 class Gaussian:
-    """A sample is `mean + reach * (root @ z)`, for a standard normal z."""
+    """A sample is `mean + reach * (z @ root)`, for a standard normal z."""
 
     def __init__(self, grain: np.ndarray, population: int, sigma: float, diagonal: bool) -> None:
         """`grain` is the distance between whole numbers by coordinate, or 0 for a real one."""
@@ -150,7 +150,7 @@ class Gaussian:
             variances = self.covariance
         else:
             variances, basis = np.linalg.eigh(self.covariance)
-        if not variances.min() * _MAX_CONDITION > variances.max():
+        if not variances.min() * MAX_CONDITION > variances.max():
             self.spent = True
         elif self._diagonal:
             self.root = np.sqrt(variances)

@@ -3,12 +3,14 @@ import math
 import numpy as np
 import pytest
 
-from hpc.rng import stream
+from hpc.rng import normal, stream
 from hpc.worker import Turn
 from problems.encodings.objective import Objective
 from problems.encodings.vectors import Box, VectorLandscape
 from solvers.general.methods.cma import Cma, CmaSettings
 from solvers.general.methods.cma_gaussian import Gaussian
+from solvers.general.methods.cma_samples import next_deviate
+from solvers.general.methods.cma_scaling import ScalingGaussian
 from solvers.general.methods.cma_space import into_box, out_of_box, space_of
 from solvers.general.methods.mix import Choice
 from solvers.general.methods.worker import MethodWorker
@@ -124,7 +126,7 @@ def test_samples_are_the_mean_plus_the_scaled_root_times_the_deviates():
     landscape = Function(ellipsoid, [-5] * 4, [5] * 4)
     state = run(landscape, 8 * 30 + 7).method.state()
     gaussian, deviates = state["gaussian"], state["generation"]["deviates"][:7]
-    assert gaussian["root"] @ gaussian["root"] == pytest.approx(gaussian["covariance"])
+    assert gaussian["root"].T @ gaussian["root"] == pytest.approx(gaussian["covariance"])
     places = gaussian["mean"] + gaussian["reach"] * (deviates @ gaussian["root"])
     space = space_of(landscape.box)
     back = [out_of_box(space, x, gaussian["mean"]) for x in landscape.seen[-7:]]
@@ -143,3 +145,28 @@ def test_the_active_update_narrows_the_direction_of_bad_steps():
     gaussian.update(np.array([[1.0, 0, 0]] * 3 + [[0, 1.0, 0]] * 3))
     good, bad, untried = gaussian.covariance.diagonal()
     assert 0 < bad < untried < good
+
+
+def test_samples_are_at_right_angles_and_the_last_mirror_the_worst():
+    deviates, plain, rng = np.zeros((10, 5)), stream(1, 0), stream(1, 0)
+    fitness = np.array([3, math.inf, 1, 9, 2, math.inf, 0, 4, 99, 99])
+    for row in range(10):
+        next_deviate(rng, deviates, fitness, row)
+    drawn = np.array([[normal(plain) for _ in range(5)] for _ in range(8)])
+    for block in (slice(0, 5), slice(5, 8)):
+        basis, triangle = np.linalg.qr(drawn[block].T)
+        lengths = np.linalg.norm(drawn[block], axis=1) * np.sign(triangle.diagonal())
+        assert deviates[block] == pytest.approx((basis * lengths).T)
+    assert np.array_equal(deviates[8:], -deviates[[5, 1]])
+
+
+def test_scales_are_learnt_sooner_than_the_plain_update_learns_them():
+    def cost(kind):
+        gaussian, rng = kind(np.zeros(10), 10, 0.2, False), np.random.default_rng(0)
+        for _ in range(200):
+            deviates = rng.standard_normal((10, 10))
+            points = gaussian.mean + gaussian.reach * gaussian.steps_of(deviates)
+            gaussian.update(deviates[np.argsort([ellipsoid(x) for x in points])])
+        return ellipsoid(gaussian.mean)
+
+    assert cost(ScalingGaussian) < cost(Gaussian) / 1000

@@ -17,6 +17,7 @@ _PATIENCE = 50
 """Points on each axis since the latest gain."""
 _MOST_SURPRISES = 4
 _LOPSIDED = 6
+_ZOOM, _NEAREST = 8, 1e-10
 
 
 class AxisSearch(BatchSearch):
@@ -109,4 +110,8 @@ class AxisSearch(BatchSearch):
             lopsided = np.maximum(below, above) > _LOPSIDED * np.minimum(below, above)
             bottoms = positions[:, 1:-1][at] + np.where(lopsided, across, steps)
             trials[:, -1] = np.where(promise[at] > self._rounding() / 10, bottoms, trials[:, -1])
+            # A best on a bound may hide a minimum just inside, as of a rate in 0..1 that is 1e-5.
+            for end, inwards in ((0, widths[:, 0]), (-1, -widths[:, -1])):
+                hides = (rises[:, end] == 0) & (abs(inwards) > _NEAREST)
+                trials[hides, -1] = (positions[:, end] + inwards / _ZOOM)[hides]
         return trials

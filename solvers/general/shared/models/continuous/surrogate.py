@@ -94,7 +94,10 @@ class Surrogate(Stateful):
         elif self._form == SEPARABLE:
             bends = 2 * self._factors[size + 1 :]
         step = -slope / np.where(bends > 0, bends, np.linalg.norm(slope) / 2 + 1e-300)
-        step = self._whitening @ (basis @ step) if self._form == FULL else self._whitening * step
+        if self._form == FULL:  # The whitening's columns are orthogonal, so this undoes it.
+            step = self._whitening @ (basis @ step / (self._whitening**2).sum(axis=0))
+        else:
+            step /= self._whitening
         return (self._centre + step).clip(0, 1)
 
     def _window(self, form: int, population: int) -> int:

@@ -26,6 +26,10 @@ class AllSteps(VectorLandscape):
         self._assemble(box, self.objective.parts)
 
     @classmethod
+    def is_continuous(cls, instance: Instance) -> bool:
+        return True
+
+    @classmethod
     def sample(cls, instance: Instance) -> Instance:
         return Instance(function=1, dimension=2)
 

@@ -56,6 +56,11 @@ class Landscape(ABC):
     def __init__(self, instance: Any) -> None: ...
 
     @classmethod
+    def is_continuous(cls, instance: Any) -> bool:
+        """Whether every decision is a real number. The defaults then lean on CMA-ES and models."""
+        return False
+
+    @classmethod
     def sample(cls, instance: Any) -> Any:
         """An instance that needs the same kernels, and is quick to set up and to evaluate."""
         return instance

@@ -30,7 +30,7 @@ class VectorLandscape(Landscape):
 
     family = kind = "vector"
     portfolio_mix = "pso,de,tabu,ils"
-    island_mix = "cma,de,cma:population=40,ils,cma,de:rate=0.9,pso,evolution"
+    island_mix = "cma,ils,de,cma:population=40,cma,de:rate=0.9,pso,evolution"
     box: Box
     unordered: tuple[int, ...] = ()
     """The whole coordinates that number a few choices, among which none is nearer than another."""

@@ -62,6 +62,10 @@ class OwnVector(_Own, VectorLandscape):
             self.whole_logs = tuple(np.flatnonzero(named.whole & named.log).tolist())
         self._assemble(Box(low=low, high=high, whole=whole), self.objective.parts)
 
+    @classmethod
+    def is_continuous(cls, instance: Instance) -> bool:
+        return not instance.whole.any()
+
     def solution(self, genome: np.ndarray) -> np.ndarray:
         return self._named.decoded(genome) if self._named else super().solution(genome)
 

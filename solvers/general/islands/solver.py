@@ -22,6 +22,8 @@ from solvers.solver import Budget
 _MIGRATIONS, _ITERATIONS = 600, 50
 """In the paper's run."""
 _MOST_FOR_COMPLETE = 32
+_FEWEST_FOR_REALS = 2
+"""CMA-ES does most of the work on real numbers, and further islands on its core take its time."""
 _REPORTS_PER_SECOND = 2000
 """What the planner's rank receives without being slowed much."""
 
@@ -46,12 +48,22 @@ class Islands(MixSolver[IslandSettings]):
         return landscape.island_mix
 
     @classmethod
+    def usual_workers(cls, instance: Any, settings: IslandSettings, ranks: int) -> int:
+        if cls._wants_few(instance, settings):
+            return max(_FEWEST_FOR_REALS, ranks)
+        return super().usual_workers(instance, settings, ranks)
+
+    @classmethod
     def resolve(cls, instance: Any, settings: IslandSettings, budget: Budget) -> IslandSettings:
         if settings.planner == "homogeneous":
             first, *others = cls.mix_of(instance, settings)
             if others and settings.methods is not None:
                 raise InputError("planner=homogeneous runs one method; name only one in methods")
             settings = dataclasses.replace(settings, methods=settings.methods or first.label)
+        if cls._wants_few(instance, settings):
+            # The planner tries every method, and few islands can spare the time for only one more.
+            first_few = cls.mix_of(instance, settings)[: budget.workers + 1]
+            settings = dataclasses.replace(settings, methods=",".join(c.label for c in first_few))
         settings = super().resolve(instance, settings, budget)
         clock, total = choose_clock(settings.clock, counts_work(budget), budget)
         if total is None and not (settings.migrate_every and settings.replan_every):
@@ -92,6 +104,13 @@ class Islands(MixSolver[IslandSettings]):
         neighbours = TOPOLOGIES[settings.topology or ""](index, self.workers)
         island.settle(settings, neighbours, self.workers if self.helpers else None)
         return island
+
+    @classmethod
+    def _wants_few(cls, instance: Any, settings: IslandSettings) -> bool:
+        """Methods that the user or the paper has named all get an island."""
+        if settings.methods is not None or settings.preset == "paper":
+            return False
+        return cls.encoding_of(instance, settings)[1].is_continuous(instance)
 
     def _first_method(self, index: int, rng: Stream) -> int:
         deal = self._deal

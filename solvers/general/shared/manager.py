@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from hpc.worker import Message, Turn, Worker
 from problems.wording import duration
 from solvers.general.shared.candidates import Candidates
 from solvers.general.shared.models.model import Outlook
-from solvers.general.shared.price import is_worth_sharing
 
 _MOST_PER_TURN = 8
 """Messages leave when a turn ends, so the first must not wait for hundreds of others."""
@@ -39,7 +38,9 @@ class Manager(Worker):
         known: Sequence[tuple[np.ndarray, float]],
         work: Sequence[int],
         may_hand_over: bool,
+        is_worth_sharing: Callable[[float, float, float, int], bool],
     ) -> None:
+        self._is_worth_sharing = is_worth_sharing
         self._candidates, self._unlearnt = candidates, known
         self._free, self._given = list(range(len(work))), np.array(work, np.int64)
         self._timed, self._may_hand_over = [], may_hand_over
@@ -83,7 +84,7 @@ class Manager(Worker):
         if not is_clear or self._candidates.has_starts_left:
             return
         price, limits = statistics.median(self._timed), turn.limits
-        shares = is_worth_sharing(price, limits.total_work, turn.seconds_left, limits.cores)
+        shares = self._is_worth_sharing(price, limits.total_work, turn.seconds_left, limits.cores)
         self._may_hand_over, self.hands_over = False, not shares
         verdict = "shared goes on" if shares else "islands goes on, which is quicker"
         turn.report["note"] = f"a call takes about {duration(price)}, so {verdict}"

@@ -4,16 +4,21 @@ import math
 
 _SECONDS_PER_CANDIDATE = 5e-4
 """What the manager and a model take, about."""
+_FOR_REALS, _FOR_OTHERS = (10, 8e-5), (3, 1e-3)
+"""How many of an island's calls a shared one is worth, and the seconds of the quickest to share."""
 FEW_CALLS = 50_000
 """Up to this budget, making each call count is worth its time, however quick the calls."""
 
 
-def is_worth_sharing(call_seconds: float, evaluations: float, seconds: float, cores: int) -> bool:
+def is_worth_sharing(
+    call_seconds: float, evaluations: float, seconds: float, cores: int, continuous: bool = False
+) -> bool:
     """`evaluations` and `seconds` are the run's limits, and may be infinite."""
-    if evaluations > FEW_CALLS and call_seconds < 2 * _SECONDS_PER_CANDIDATE:
+    worth, quickest = _FOR_REALS if continuous else _FOR_OTHERS
+    if evaluations > FEW_CALLS and call_seconds < quickest:
         return False
     each = _SECONDS_PER_CANDIDATE
     by_islands = min(evaluations, seconds * cores / max(call_seconds, 1e-9))
     by_sharing = min(evaluations, seconds * cores / (call_seconds + each), seconds / each)
     # A shared call is worth several of an island's, and the more so, the more islands there are.
-    return by_islands <= 3 * math.sqrt(cores) * by_sharing
+    return by_islands <= worth * math.sqrt(cores) * by_sharing

@@ -36,6 +36,7 @@ class Shared(Solver):
     def __init__(self, instance: Any, settings: SharedSettings, workers: int) -> None:
         self._landscape = find_landscape(instance, None)[1](instance)
         self._settings, self._workers = settings, workers
+        self._is_worth = functools.partial(is_worth_sharing, continuous=_is_continuous(instance))
         self._manager: Manager | None = None
         self.learn(Past([], [], [0] * workers))
 
@@ -45,7 +46,7 @@ class Shared(Solver):
         if (price := cls._price(instance, budget)) is not None:
             cores = max(1, round(budget.workers * budget.core_share))
             seconds = (budget.seconds or math.inf) / budget.core_share
-            return is_worth_sharing(price, evaluations, seconds, cores)
+            return is_worth_sharing(price, evaluations, seconds, cores, _is_continuous(instance))
         if evaluations <= FEW_CALLS:
             return True
         # Else the first calls decide, which a deterministic run cannot allow.
@@ -98,7 +99,9 @@ class Shared(Solver):
         model_type = find_model(self._settings.model or usual_model(landscape))
         model = model_type(landscape, self._workers, stream(int(next_word(rng)), 0))
         candidates = Candidates(landscape, model, rng, past.starts)
-        self._manager = Manager(candidates, self._calls, past.work, bool(self._settings.hand_over))
+        self._manager = Manager(
+            candidates, self._calls, past.work, bool(self._settings.hand_over), self._is_worth
+        )
         return self._manager
 
     @functools.cached_property
@@ -110,3 +113,7 @@ class Shared(Solver):
         """The seconds of a call, where they are known without one."""
         stated = None if budget.deterministic else budget.call_seconds
         return stated or find_landscape(instance, None)[1].call_seconds
+
+
+def _is_continuous(instance: Any) -> bool:
+    return find_landscape(instance, None)[1].is_continuous(instance)

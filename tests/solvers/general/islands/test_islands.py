@@ -92,3 +92,15 @@ def test_the_defaults_scale_with_the_budget(budget, expected):
         chosen.iterations,
         chosen.topology,
     ) == expected
+
+
+def test_real_numbers_get_few_islands_unless_the_methods_are_named():
+    def config(whole=False, **settings):
+        box = skerry.Box([-5] * 3, 5, integer=whole)
+        problem = skerry.Problem(lambda x: x @ x, box)
+        result = skerry.solve(problem, solver="islands", settings=settings, work=5)
+        return result.config["workers"], result.config["settings"]["methods"]
+
+    assert config() == (2, "cma,ils,de")
+    assert config(whole=True)[0] == 8
+    assert config(methods="de,pso,ils") == (3, "de,pso,ils")

@@ -69,6 +69,8 @@ def test_sharing_is_worth_it_for_few_calls_or_slow_ones():
     assert is_worth_sharing(1e-6, evaluations=2000, seconds=math.inf, cores=1)
     assert not is_worth_sharing(1e-6, evaluations=2000, seconds=0.1, cores=1)
     assert not is_worth_sharing(1e-4, evaluations=math.inf, seconds=60, cores=2)
+    assert is_worth_sharing(1e-4, math.inf, seconds=60, cores=2, continuous=True)
+    assert not is_worth_sharing(1e-5, math.inf, seconds=60, cores=2, continuous=True)
     assert is_worth_sharing(0.1, evaluations=math.inf, seconds=60, cores=256)
     assert not is_worth_sharing(0.002, evaluations=math.inf, seconds=60, cores=1024)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import (
     beam,
+    calls,
     cores,
     eax,
     engine,
@@ -55,6 +56,9 @@ BENCHMARKS = {
     "islands": islands.families,
     "bbob": islands.whole_bbob,
     "planners": islands.planners,
+    "bbob-calls": calls.by_default,
+    "bbob-peers": calls.by_peers,
+    "bbob-times": calls.by_time,
     "sleeping": slow.sleeping,
     "uneven-calls": slow.uneven_calls,
     "quick-calls": slow.quick_calls,

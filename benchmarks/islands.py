@@ -49,17 +49,18 @@ def families(bench: Bench) -> None:
 
 
 def whole_bbob(bench: Bench) -> None:
-    """All 24 BBOB functions in 40 dimensions: the default beside CMA-ES alone, on one core"""
+    """All 24 BBOB functions in 40 dimensions: the default beside CMA-ES alone, on a simulated core"""
     alone = {"solver": "portfolio", "settings": {"methods": "cma"}}
     runs = [
-        {"problem": "bbob", "instance": f"f{number}:40:{seed}", "seed": seed, "target": 1e-8}
+        {"problem": "bbob", "instance": f"f{number}:40:{instance}", "seed": instance}
         for number in range(1, 25)
-        for seed in bench.seeds(3)
+        for instance in (100 + seed for seed in bench.seeds(3))
     ]
     header("Seconds", "Solver", "Runs solved", "Powers of ten gained")
     for seconds in (2, 10):
         for name, choice in (("default", {}), ("`cma` alone", alone)):
-            results = on_one_core([run | choice | {"time": seconds} for run in runs])
+            limits = {"time": seconds, "target": 1e-8, "simulate": 1}
+            results = on_one_core([run | choice | limits for run in runs])
             costs = np.array([each.cost for each in results])
             gained = 2 - np.log10(costs.clip(1e-8, 1e2))
             row(seconds, name, f"{(costs <= 1e-8).sum()} of {len(runs)}", f"{gained.mean():.1f}")

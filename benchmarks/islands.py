@@ -49,7 +49,7 @@ def families(bench: Bench) -> None:
 
 
 def whole_bbob(bench: Bench) -> None:
-    """All 24 BBOB functions in 40 dimensions: the default beside CMA-ES alone, on a simulated core"""
+    """All 24 BBOB functions in 40 dimensions: the default beside CMA-ES, on a simulated core"""
     alone = {"solver": "portfolio", "settings": {"methods": "cma"}}
     runs = [
         {"problem": "bbob", "instance": f"f{number}:40:{instance}", "seed": instance}

@@ -79,7 +79,7 @@ class Gaussian:
         return self._times(deviates, self.root)
 
     def deviate_towards(self, place: np.ndarray) -> np.ndarray:
-        """The z of a foreign solution, or of each row, cut to a length that sampling could have given."""
+        """The z of a foreign solution, or of each row, cut to a length that sampling could give."""
         deviate = self._times((place - self.mean) / self.reach, self.inverse_root)
         longest = math.sqrt(self._size) + 2 * self._size / (self._size + 2)
         return deviate * (

@@ -4,7 +4,6 @@ It follows diagonal acceleration (Akimoto and Hansen, 2020), with the rank-mu up
 scales the covariance itself instead of keeping a second factor.
 """
 
-import math
 
 import numpy as np
 

@@ -1,7 +1,6 @@
 """The helper of the shared search: whenever a worker is free, it gets the next candidate."""
 
 import math
-import statistics
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -83,7 +82,8 @@ class Manager(Worker):
         is_clear = len(self._timed) >= _TIMED_CALLS or min(self._timed, default=0) > _SURELY_SLOW
         if not is_clear or self._candidates.has_starts_left:
             return
-        price, limits = statistics.median(self._timed), turn.limits
+        # Cold caches and other processes only ever add to a call's time.
+        price, limits = min(self._timed), turn.limits
         shares = self._is_worth_sharing(price, limits.total_work, turn.seconds_left, limits.cores)
         self._may_hand_over, self.hands_over = False, not shares
         verdict = "shared goes on" if shares else "islands goes on, which is quicker"

@@ -14,7 +14,8 @@ def is_worth_sharing(
     call_seconds: float, evaluations: float, seconds: float, cores: int, continuous: bool = False
 ) -> bool:
     """`evaluations` and `seconds` are the run's limits, and may be infinite."""
-    worth, quickest = _FOR_REALS if continuous else _FOR_OTHERS
+    # Without a time limit, sharing a great many quick calls would only make the run long.
+    worth, quickest = _FOR_REALS if continuous and seconds < math.inf else _FOR_OTHERS
     if evaluations > FEW_CALLS and call_seconds < quickest:
         return False
     each = _SECONDS_PER_CANDIDATE

@@ -4,7 +4,6 @@ It follows diagonal acceleration (Akimoto and Hansen, 2020), with the rank-mu up
 scales the covariance itself instead of keeping a second factor.
 """
 
-
 import numpy as np
 
 from solvers.general.methods.cma_gaussian import MAX_CONDITION, Gaussian

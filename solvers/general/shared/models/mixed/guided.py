@@ -15,6 +15,7 @@ _POOL, _ROUNDS = 160, 3
 _BATCH, _BROOD = 16, 12
 """When time is short, one fit picks so many candidates, each the best of a brood."""
 _SAME_PLACE = 0.03
+_NUDGES, _MOST_NUDGES, _NUDGES_BY_NOISE = 4, 0.6, 20
 
 
 class Guided(Stateful):
@@ -103,6 +104,13 @@ class Guided(Stateful):
         boldness = rng.exponential(1.0) * min(1.0, outlook.calls_left / (20 + outlook.workers))
         # The prediction of a point that differs in few of many coordinates is hardly in doubt.
         boldness *= min(1.0, (10 / space.size) ** 2)
+        if rng.random() < min(_MOST_NUDGES, _NUDGES_BY_NOISE * math.exp(self._settings[-1])):
+            # What the process takes for noise may be luck that a change of one coordinate keeps.
+            relevance = np.exp(self._settings[:-1])
+            axes = rng.choice(space.size, _NUDGES, p=relevance / relevance.sum())
+            pool = self._valid(space.nudged(rng, self.points[0], axes))
+            self._credit = max(self._credit - round_seconds, -1.0)
+            return pool[self._scores(posterior, pool, boldness).argmin()][None]
         reach = float(np.clip(abs(self.points[:8] - self.points[0]).mean() / 20, 1e-7, 0.01))
         is_short = self._credit < 0 or outlook.seconds < round_seconds
         count = _BATCH if is_short or outlook.seconds < 4 * round_seconds else 1

@@ -54,6 +54,16 @@ class Space:
         changed[place] = self.cube.genome(self.snapped(point[None])[0])[place]
         return changed
 
+    def nudged(self, rng: np.random.Generator, point: np.ndarray, axes: np.ndarray) -> np.ndarray:
+        """For each of the axes, the point with that coordinate changed by a step of middling size."""
+        count, points = len(axes), np.tile(point, (len(axes), 1))
+        steps = 0.15 * rng.standard_normal(count)
+        steps = np.copysign(np.maximum(abs(steps), self.cube.grain[axes]), steps)
+        moved = 1 - abs(1 - abs(point[axes] + steps))  # Reflected at the bounds.
+        other_choice = (point[axes] + np.maximum(rng.random(count), self.cube.grain[axes])) % 1
+        points[np.arange(count), axes] = np.where(self.is_choice[axes], other_choice, moved)
+        return points
+
     def varied(self, rng: np.random.Generator, points: np.ndarray, reach: float) -> np.ndarray:
         """Each with from one to all coordinates changed, by steps from `reach` to a half."""
         count, size = points.shape

@@ -115,6 +115,11 @@ def finalize() -> None:
     mpi = sys.modules.get("mpi4py.MPI")
     if mpi and mpi.Is_initialized() and not mpi.Is_finalized():
         mpi.Finalize()
+        if "PMI_FD" in os.environ:
+            # MPICH takes leave of its launcher only in an exit handler. Without that, the first
+            # line to close gets the other ranks killed, so a child holds it until all have left.
+            with contextlib.suppress(OSError):
+                os.posix_spawnp("sleep", ["sleep", "0.5"], os.environ)
 
 
 def load_mpi() -> Any:

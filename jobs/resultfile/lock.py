@@ -15,6 +15,8 @@ _TOUCH_SECONDS = 2.0
 _STALE_SECONDS = 10.0
 _LEASE_SECONDS = 120.0
 """An NFS server keeps the flock of a client that has died for its lease, usually 90 s."""
+_DYING_SECONDS = 1.0
+"""A launcher may return before the ranks that it has killed are gone."""
 _WORST_SKEW_SECONDS = 3600.0
 
 _first_seen: dict[Path, tuple[tuple[int, int], float]] = {}
@@ -37,7 +39,7 @@ class WriterLock:
     """
 
     def __init__(self, result: Path, patient: bool = True) -> None:
-        """If `patient`, wait out the flock of a writer on another node that shows no life."""
+        """If `patient`, wait out the flock of a writer that shows no life."""
         self._path = _lock_path(result)
         self._descriptor = afresh(lambda: self._acquire(patient))
         self._released = threading.Event()
@@ -109,9 +111,8 @@ def _remove_stale(path: Path, patient: bool) -> None:
 
         def comes_free() -> bool:
             remote = owner.rpartition(" on ")[2] != socket.gethostname()
-            if patient and remote and not _shows_life(path, _LEASE_SECONDS, unless=is_free):
-                return is_free()
-            return False
+            seconds = _LEASE_SECONDS if remote else _DYING_SECONDS
+            return patient and not _shows_life(path, seconds, unless=is_free) and is_free()
 
         # An unsigned lock may be so new that its maker has yet to take the flock.
         if (

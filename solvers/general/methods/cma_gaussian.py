@@ -103,7 +103,10 @@ class Gaussian:
     def close_in(self, deviate: np.ndarray) -> None:
         """Move to one sample and look more closely, without learning a shape."""
         self.mean += self.reach * self._times(deviate, self.root)
-        self.sigma *= 0.7
+        self.set_sigma(0.7 * self.sigma)
+
+    def set_sigma(self, sigma: float) -> None:
+        self.sigma = sigma
         self._set_reach()
 
     def state(self) -> dict[str, Any]:

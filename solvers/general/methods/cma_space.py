@@ -43,6 +43,12 @@ def into_box(space: Space, index: int, value: float) -> float:
     return confined(space.box, space.axes[index], space.origin[index] + space.span[index] * value)
 
 
+def folded(place: np.ndarray) -> np.ndarray:
+    """The image of a place that lies between the first two folds."""
+    within = (place + _BEND) % _PERIOD
+    return np.minimum(within, _PERIOD - within) - _BEND
+
+
 def out_of_box(space: Space, point: np.ndarray, near: np.ndarray) -> np.ndarray:
     """Of all the places that map to the point, the one closest to `near`."""
     share = np.clip((point[space.axes] - space.origin) / space.span, 0, 1)

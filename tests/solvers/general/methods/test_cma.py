@@ -9,9 +9,10 @@ from problems.encodings.objective import Objective
 from problems.encodings.vectors import Box, VectorLandscape
 from solvers.general.methods.cma import Cma, CmaSettings
 from solvers.general.methods.cma_gaussian import Gaussian
+from solvers.general.methods.cma_optima import Optima
 from solvers.general.methods.cma_samples import next_deviate
 from solvers.general.methods.cma_scaling import ScalingGaussian
-from solvers.general.methods.cma_space import into_box, out_of_box, space_of
+from solvers.general.methods.cma_space import folded, into_box, out_of_box, space_of
 from solvers.general.methods.mix import Choice
 from solvers.general.methods.worker import MethodWorker
 
@@ -80,7 +81,7 @@ def test_a_box_of_one_point_is_no_trouble():
 
 def test_it_finds_a_small_finite_region_by_restarts_with_larger_populations():
     landscape = Function(lambda x: sphere(x) if sphere(x) < 1 else math.inf, [-9] * 3, [9] * 3)
-    worker = run(landscape, 8000)
+    worker = run(landscape, 8000, nearby=0)
     assert worker.best_cost < 1e-9
     restarts = worker.method.memory.restarts
     assert restarts > 0
@@ -112,6 +113,44 @@ def test_good_migrants_draw_the_search_and_bad_ones_leave_it_alone():
     alone = samples(None)
     assert sphere(samples(np.ones(20))[-1]) < sphere(alone[-1]) / 100
     assert np.array_equal(samples(np.full(20, -49.0)), alone)
+
+
+def rastrigin(x):
+    return (x - 1) @ (x - 1) + 10 * (1 - np.cos(2 * np.pi * x)).sum()
+
+
+def test_the_minima_of_other_islands_lead_restarts_to_a_better_one():
+    minima = 1 + np.random.default_rng(0).integers(-1, 2, (16, 12)).astype(float)
+
+    def best(nearby, seed):
+        worker = worker_on(Function(rastrigin, [-5] * 12, [5] * 12), seed, nearby=nearby)
+        worker.step(Turn(0, 1))
+        for minimum in minima:
+            worker.method.take_in(minimum, rastrigin(minimum))
+        worker.step(Turn(0, 9000))
+        return worker.best_cost
+
+    near, plain = (np.median([best(nearby, seed) for seed in range(3)]) for nearby in (0.6, 0))
+    assert near < min(plain, *map(rastrigin, minima))
+
+
+def test_optima_keep_the_best_point_of_each_basin():
+    optima = Optima(2)
+    for place, fitness in [(0.2, 5.0), (0.2001, 4.0), (0.2002, 4.5), (0.8, 3.0)]:
+        optima.add(np.full(2, place), fitness)
+    assert optima.state()["places"][:, 0].tolist() == [0.8, 0.2001]
+    assert [optima.lag_of(fitness) for fitness in (2.0, 3.0, 9.0)] == [0, 1, 6]
+    for number in range(40):
+        optima.add(np.full(2, number / 40), -float(number))
+    assert optima.state()["fitness"].tolist() == list(range(-39, -23))
+
+
+def test_folding_a_place_leaves_its_point():
+    space = space_of(Function(sphere, [-5], [5]).box)
+    for place in np.linspace(-4, 4, 81):
+        within = folded(np.array([place]))[0]
+        assert -0.05 <= within <= 1.05
+        assert into_box(space, 0, within) == pytest.approx(into_box(space, 0, place))
 
 
 def test_a_solution_given_before_the_start_is_the_first_mean():

@@ -55,7 +55,7 @@ class Space:
         return changed
 
     def nudged(self, rng: np.random.Generator, point: np.ndarray, axes: np.ndarray) -> np.ndarray:
-        """For each of the axes, the point with that coordinate changed by a step of middling size."""
+        """For each of the axes, the point with that coordinate moved by a middling step."""
         count, points = len(axes), np.tile(point, (len(axes), 1))
         steps = 0.15 * rng.standard_normal(count)
         steps = np.copysign(np.maximum(abs(steps), self.cube.grain[axes]), steps)

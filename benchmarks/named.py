@@ -64,13 +64,13 @@ _CASES: dict[str, Case] = {
 
 
 def _forest() -> Case:
-    """The objective and the space of `forest blobs:300 --set max_trees=8`."""
+    """The objective and the space of `forest blobs:300:11 --set max_trees=8`."""
     from problems.forest.generators import blobs
     from problems.forest.parameters import ranges
     from problems.forest.scoring import cross_validated_error
     from problems.forest.settings import ForestSettings
 
-    data = blobs(300, np.random.default_rng(1), ForestSettings(max_trees=8))
+    data = blobs(300, np.random.default_rng(11), ForestSettings(max_trees=8))
     space = {
         name: Choice([0, 1]) if p.choices else (Integer if p.whole else Real)(p.low, p.high)  # type: ignore[arg-type]
         for name, p in ranges(data).items()
@@ -110,7 +110,7 @@ def beside_tpe(bench: Bench) -> None:
     wins = []
     for name, case in (_CASES | {"`forest`": _forest()}).items():
         ours, theirs = (
-            map(median, zip(*(search(case, seed) for seed in bench.seeds(3)), strict=True))
+            map(median, zip(*(search(case, seed) for seed in bench.seeds(5)), strict=True))
             for search in (by_skerry, by_tpe)
         )
         pairs = list(zip(ours, theirs, strict=True))

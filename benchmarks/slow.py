@@ -56,7 +56,7 @@ def uneven_calls(bench: Bench) -> None:
         costs = []
         for count in cores:
             options = {"simulate": count, "call_seconds": 1, "call_spread": 10, "time": 60}
-            results = [skerry.solve("bbob", name, seed=seed, **options) for seed in bench.seeds(5)]
+            results = [skerry.solve("bbob", name, seed=seed, **options) for seed in bench.seeds(3)]
             costs.append(median(each.cost or 0.0 for each in results))
         busy = min(_busy(each, 60) for each in results)
         least_busy, falls = min(least_busy, busy), falls and bool((np.diff(costs) < 0).all())

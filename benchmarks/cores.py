@@ -34,7 +34,7 @@ DEFAULTS = {
     "tsp": Case("tsp", "tsp/fnl4461.tsp", 0.2, None),
     "ttp": Case("ttp", "ttp/nl12.txt", 0.2, {"mode": "independent"}),
     "mttp": Case("mttp", "ttp/nl16.txt", 0.2, {"cooperation": "independent"}),
-    "maxsat": Case("maxsat", "random:2000:5", 0.2, {"policy": "none"}),
+    "maxsat": Case("maxsat", "random:2000:5", 0.15, {"policy": "none"}),
     "vertexcover": Case("vertexcover", "vertexcover/frb59-26-5.mis", 0.2, {"migrants": 0}),
     "irp": Case("irp", "large:500:5", 0.2, {"migrants": 0}),
     "bbob": Case("bbob", "f15:40:5", 0.2, {"migrants": 0}),

@@ -1,14 +1,17 @@
-"""The loop that all seven methods share: the paper's Algorithm 1."""
+"""The loop that all methods share: the paper's Algorithm 1."""
 
 import numpy as np
 
 from hpc.jit import inline, kernel, routine
 from hpc.rng import Stream
+from solvers.sat.covering import covering
 from solvers.sat.state import (
     ADAPT_G2WSAT,
     ADAPT_NOVELTY,
+    COVERING,
     G2WSAT,
     NEVER,
+    NO_BOUND,
     PAWS,
     PROBSAT,
     WEIGHTING,
@@ -23,12 +26,17 @@ _MOST_VISITS = 4_000_000
 """To clauses, in a slice. One flip may take a thousand times as long as those before it."""
 
 
-def start_from(search: Search, values: np.ndarray) -> None:
-    """Begin a try, with nothing kept but the best assignment."""
+def start_from(search: Search, values: np.ndarray, multiples: np.ndarray | None = None) -> None:
+    """Begin a try. Clauses have their base weights, or about these multiples of them."""
     search.values[:], search.weights[:] = values, search.base_weights
     search.heavy_count = search.raises = 0
-    search.trail_length = NEVER
+    if multiples is not None and search.method in (PAWS, WEIGHTING, COVERING):
+        heavy = np.flatnonzero((multiples >= 1.5) & (search.base_weights > 0))
+        search.weights[heavy] *= np.rint(multiples[heavy]).astype(np.int64)
+        search.heavy[: len(heavy)], search.heavy_count = heavy, len(heavy)
+    search.bound, search.repaired = NO_BOUND, False
     _recount(search)
+    begin_stretch(search)
     if search.method in (ADAPT_NOVELTY, ADAPT_G2WSAT):
         search.noise, search.adapted_at = 0.0, search.flips
         search.adapted_hard, search.adapted_cost = search.false_hard, search.cost
@@ -37,8 +45,13 @@ def start_from(search: Search, values: np.ndarray) -> None:
 @kernel
 def _recount(search: Search) -> None:
     recount(search)
-    if is_better(search, search.best_hard, search.best_cost):
-        _keep_as_best(search)
+
+
+@kernel
+def begin_stretch(search: Search) -> None:
+    """Forget the best assignment in favour of the present one."""
+    search.trail_length = NEVER
+    _keep_as_best(search)
 
 
 @kernel
@@ -69,6 +82,8 @@ def _select_by_score(search: Search, rng: Stream) -> int:
         return paws(search, rng)
     if search.method == WEIGHTING:
         return weighting(search, rng)
+    if search.method == COVERING:
+        return covering(search, rng)
     if search.method != G2WSAT:
         adapt_noise(search)
     return novelty(search, rng) if search.method == ADAPT_NOVELTY else g2wsat(search, rng)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from problems.settings import preset_setting, setting
 
-POLICIES = ("none", "prob", "pnorm", "best2rand", "cbest2rand", "best2cbest", "best2sbest")
+_PAPERS = ("none", "prob", "pnorm", "best2rand", "cbest2rand", "best2cbest", "best2sbest")
+POLICIES = (*_PAPERS, "evolve")
 _SHORT = {"b2r": "best2rand", "cb2r": "cbest2rand", "b2cb": "best2cbest", "b2sb": "best2sbest"}
 
 
@@ -14,15 +15,36 @@ class RelinkSettings:
     methods: str | None = setting(
         None,
         "dealt to the workers in turn: walksat, probsat, adaptnovelty+, g2wsat, adaptg2wsat, "
-        "paws, weighting; each may have its own values, as in walksat:noise=0.3,walksat; "
+        "paws, weighting, covering; each may have its own values, as in "
+        "walksat:noise=0.3,walksat; "
         "auto depends on the formula, and with preset=paper is the paper's four for SAT or MaxSAT",
     )
-    policy: str = setting(
-        "cbest2rand",
-        "how the pool makes a restart's assignment; none never restarts",
+    policy: str | None = setting(
+        None,
+        "how the pool makes a restart's assignment; none never restarts, and evolve lets lagging "
+        "searches copy leading ones; auto is evolve in MaxSAT, unless you set methods, pd or "
+        "restart_after, and else cbest2rand",
         paper="cbest2rand",
         choices=POLICIES,
         aliases=_SHORT,
+    )
+    group: int | None = setting(
+        None,
+        "workers that share a pool; auto is 16, or all if you set one of the paper's policies",
+        low=1,
+    )
+    merge: bool | None = setting(
+        None,
+        "improve the best assignment by parts of others; auto: in MaxSAT",
+        paper="false",
+    )
+    vary: float | None = setting(
+        None,
+        "how far the methods' values scatter among more than four workers, as a logarithm; "
+        "auto is 0.7 in MaxSAT, unless you set methods or their values, and else 0",
+        paper="0",
+        low=0,
+        high=4,
     )
     pd: float = setting(
         0.5, "chance that a variable takes the guiding value", paper="0.5", low=0, high=1
@@ -60,6 +82,9 @@ class RelinkSettings:
     soft_cap: int = setting(
         10, "weighting: the factor by which a soft clause's weight may grow", low=1
     )
-    sample: int = setting(
-        20, "weighting: improving variables compared in a step", low=1, high=10**4
+    sample: int | None = setting(
+        None,
+        "weighting, covering: variables compared in a step; auto is 20, or 100 in covering",
+        low=1,
+        high=10**4,
     )

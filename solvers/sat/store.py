@@ -24,7 +24,7 @@ class Store(Struct):
     """By clause: what guides the search, as opposed to its cost."""
     scores: np.ndarray
     """By variable, in weights: make minus break, or without `counts_make` just minus break."""
-    counts_make: bool
+    counts_make: bool = True
     false: np.ndarray
     """The false hard clauses from place 0, and the false soft ones from place `clauses.hard`."""
     places: np.ndarray

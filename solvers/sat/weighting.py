@@ -20,7 +20,7 @@ def paws(search: Search, rng: Stream) -> int:
             variable = _flat_variable(search, rng)
         if variable != NONE:
             return variable
-        _raise_weights(search, rng, NEVER)
+        raise_weights(search, rng, NEVER)
     return any_variable(search.clauses.literals[span(search, false_clause(search, rng))], rng)
 
 
@@ -30,7 +30,7 @@ def weighting(search: Search, rng: Stream) -> int:
     variable = improving_variable(search, rng)
     if variable != NONE:
         return variable
-    _raise_weights(search, rng, search.soft_cap)
+    raise_weights(search, rng, search.soft_cap)
     clause = search.clauses.literals[span(search, false_clause(search, rng))]
     if uniform(rng) < search.walk:
         return any_variable(clause, rng)
@@ -61,7 +61,7 @@ def _flat_variable(search: Search, rng: Stream) -> int:
 
 
 @routine
-def _raise_weights(search: Search, rng: Stream, soft_cap: int) -> None:
+def raise_weights(search: Search, rng: Stream, soft_cap: int) -> None:
     """A clause gains its base weight, but a soft one only up to `soft_cap` times that."""
     first, count = _pressing(search)
     first += below(rng, max(1, count - _MOST_RAISED + 1))

@@ -51,7 +51,10 @@ VARIANTS = {
         for name in ("one-off", "elite", "pool")
     ],
     ("relink", "sat"): [{"restart_after": 20_000, "methods": "walksat,an+,g2wsat,paws"}],
-    ("relink", "maxsat"): [{"restart_after": 90_000, "policy": "pnorm"}],
+    ("relink", "maxsat"): [
+        {"restart_after": 90_000, "policy": "pnorm"},
+        {"restart_after": 20_000, "policy": "evolve", "group": 2},
+    ],
     ("trading", "lotsizing"): [{"encoding": "quantities"}],
     ("islands", "tsp"): [
         {"planner": "random", "methods": "rs,bf,hc,sa,ts,ea,de", "topology": "ring", "migrants": 2}

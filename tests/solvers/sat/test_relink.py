@@ -5,12 +5,14 @@ import pytest
 
 import skerry
 from hpc.rng import stream
+from hpc.worker import Message, Turn
 from problems.errors import InputError
 from problems.sat.instance import Formula, signed
 from problems.sat.problem import MaxSat, Sat
 from solvers.sat.clauses import FREE, hardened
+from solvers.sat.elite import Elite
 from solvers.sat.methods import new_search, parse_methods
-from solvers.sat.pool import Elite, craft_start
+from solvers.sat.pool import Pool, craft_start
 from solvers.sat.propagation import mended, simplify
 from solvers.sat.search import run, start_from
 from solvers.sat.settings import POLICIES, RelinkSettings
@@ -58,7 +60,9 @@ def test_the_store_and_the_best_agree_with_a_plain_recount(method):
     rng, seen = stream(1, 0), []
     for step in range(300):
         if step % 100 == 0:
-            start_from(search, np.random.default_rng(step).integers(2, size=17))
+            draw, seen = np.random.default_rng(step), []
+            multiples = draw.uniform(0, 4, len(search.weights)) if step else None
+            start_from(search, draw.integers(2, size=17), multiples)
         else:
             assert run(search, rng, 1) == 1
         seen.append(plain_standing(clauses, search.values))
@@ -164,9 +168,10 @@ def test_a_slice_of_dear_flips_ends_early(tmp_path):
 def crafted(policy, pd=0.5, seed=0):
     """The share of true values in each third. Worker i's best is true in third i alone."""
     thirds = np.repeat(np.eye(3, dtype=bool), 4000, axis=1)
-    elites = {i: Elite(false, 0, np.packbits(thirds[i])) for i, false in enumerate((6, 2, 3))}
+    elites = [Elite(false, 0, np.packbits(thirds[i])) for i, false in enumerate((6, 2, 3))]
     settings = RelinkSettings(policy=policy, pd=pd)
-    return craft_start(elites, 0, settings, np.random.default_rng(seed)).reshape(3, -1).mean(axis=1)
+    start = craft_start(sorted(elites), elites[0], settings, np.random.default_rng(seed))
+    return start.reshape(3, -1).mean(axis=1)
 
 
 @pytest.mark.parametrize(
@@ -186,6 +191,16 @@ def test_a_policy_mixes_its_elites_in_the_right_shares(policy, shares):
 def test_a_random_guide_is_any_of_the_pool(policy, initial):
     assert crafted(policy, pd=0).tolist() == np.eye(3)[initial].tolist()
     assert {crafted(policy, 1, seed).argmax() for seed in range(20)} == {0, 1, 2}
+
+
+@pytest.mark.parametrize(("pd", "rank"), [(0, 0), (1, 1)])
+def test_the_pool_knows_its_best_two_as_a_sort_would(pd, rank):
+    pool, costs = Pool(RelinkSettings(policy="best2sbest", pd=pd), stream(0, 0)), {}
+    for worker, cost in np.random.default_rng(0).integers([9, 256], size=(200, 2)).tolist():
+        costs[worker] = min(cost, costs.get(worker, cost))
+        elite = Elite(0, costs[worker], np.array([costs[worker]], np.uint8))
+        pool.step(turn := Turn(9, 0, inbox=[Message(worker, 9, "request", elite._asdict())]))
+        assert turn.outbox[0].body["bits"] == sorted(costs.values())[min(rank, len(costs) - 1)]
 
 
 @pytest.mark.parametrize("policy", POLICIES)

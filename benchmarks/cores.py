@@ -31,7 +31,7 @@ class Case(NamedTuple):
 
 
 DEFAULTS = {
-    "tsp": Case("tsp", "tsp/fnl4461.tsp", 0.2, None),
+    "tsp": Case("tsp", "tsp/fi10639.tsp", 0.2, {"peers": 0}),
     "ttp": Case("ttp", "ttp/nl12.txt", 0.2, {"mode": "independent"}),
     "mttp": Case("mttp", "ttp/nl16.txt", 0.2, {"cooperation": "independent"}),
     "maxsat": Case("maxsat", "random:2000:5", 0.15, {"policy": "none"}),

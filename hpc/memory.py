@@ -39,7 +39,7 @@ def nodes_of(transport: Transport, sharers: int = 0) -> list[Node]:
     share = ranks / max(ranks, sharers)
     memory = min(ranks * _address_space(), share * min(_limits(max(ranks, sharers))))
     # Every rank maps all that is shared.
-    shared = min(memory, _address_space(), share * _free_shared_memory()) if ranks > 1 else memory
+    shared = min(memory, _address_space(), share * free_shared_memory()) if ranks > 1 else memory
     seen = transport.all_gather((socket.gethostname(), Node(memory, shared, ranks)))
     # A node's ranks may see different limits, and the least counts.
     return list(dict(sorted(seen, reverse=True)).values())
@@ -88,7 +88,7 @@ def _positive(text: str) -> int:
     return int(text) if text.strip().isdecimal() else 0
 
 
-def _free_shared_memory() -> float:
+def free_shared_memory() -> float:
     try:
         return shutil.disk_usage("/dev/shm").free
     except OSError:

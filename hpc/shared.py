@@ -1,11 +1,13 @@
 """Read-only arrays that the ranks of a node compute together, and hold once."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from hpc.memory import free_shared_memory
 from hpc.signals import stop_requested
 from hpc.spmd import SetUpStopped
 from hpc.transport import Transport
@@ -27,7 +29,12 @@ class SharedArray:
 
 def compute_shared(transport: Transport, shared: SharedArray) -> None:
     """Collective. Raises SetUpStopped on all ranks after a signal at any."""
-    shared.array, place, neighbours = transport.node_array(shared.shape, shared.dtype)
+    # Writing to more shared memory than a node has would end the process with a bus error.
+    fits = math.prod(shared.shape) * shared.dtype.itemsize < free_shared_memory()
+    if all(transport.all_gather(fits)):
+        shared.array, place, neighbours = transport.node_array(shared.shape, shared.dtype)
+    else:
+        shared.array, place, neighbours = np.empty(shared.shape, shared.dtype), 0, 1
     steps = (
         True
         for part in range(place, shared.parts, neighbours)

@@ -41,8 +41,15 @@ def build_tree(points: np.ndarray) -> Tree:
 
 def nearest(tree: Tree, count: int, quadrant: int = ANYWHERE) -> np.ndarray:
     """For each point, the numbers of the nearest others, nearest first; -1 where there are none."""
-    found = np.full((len(tree.order), count), -1, np.int32)
-    _search_all(tree, quadrant, found, np.empty(count), np.empty(128, np.int64))
+    found = np.empty((len(tree.order), count), np.int32)
+    found[tree.order] = nearest_of_run(tree, range(len(tree.order)), count, quadrant)
+    return found
+
+
+def nearest_of_run(tree: Tree, run: range, count: int, quadrant: int = ANYWHERE) -> np.ndarray:
+    """Likewise, for the points at those places of the tree's order."""
+    found = np.full((len(run), count), -1, np.int32)
+    _search_run(tree, run.start, quadrant, found, np.empty(count), np.empty(128, np.int64))
     return found
 
 
@@ -94,12 +101,12 @@ def _select(tree: Tree, axis: int, first: int, middle: int, last: int) -> None:
 
 
 @kernel
-def _search_all(
-    tree: Tree, quadrant: int, found: np.ndarray, squares: np.ndarray, stack: np.ndarray
+def _search_run(
+    tree: Tree, first: int, quadrant: int, found: np.ndarray, squares: np.ndarray, stack: np.ndarray
 ) -> None:
     leaves = len(tree.begin) // 2
     for leaf in range(leaves, 2 * leaves):
-        for point in range(tree.begin[leaf], tree.end[leaf]):
+        for point in range(max(first, tree.begin[leaf]), min(first + len(found), tree.end[leaf])):
             for rank in range(len(squares)):
                 squares[rank] = np.inf
             # Outwards from the point's own leaf, so that equal points do not all pick the same few.
@@ -113,7 +120,7 @@ def _search_all(
                 if _box_distance(tree, node, point, quadrant) >= squares[-1]:
                     continue
                 if node >= leaves:
-                    _scan(tree, node, point, quadrant, found[tree.order[point]], squares)
+                    _scan(tree, node, point, quadrant, found[point - first], squares)
                     continue
                 left = _box_distance(tree, 2 * node, point, quadrant)
                 right = _box_distance(tree, 2 * node + 1, point, quadrant)

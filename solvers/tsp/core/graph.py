@@ -3,20 +3,28 @@
 import functools
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from problems.tsp.distance import DIRECTED, Space, distances, space_of
+from hpc.shared import SharedArray
+from problems.tsp.distance import DIRECTED, distances, space_of
 from problems.tsp.instance import EXPLICIT, UNROUNDED, Instance
-from problems.tsp.neighbours import locality_order, neighbours
+from problems.tsp.neighbours import Finder, locality_order
 from solvers.tsp.core.greedy import greedy_tour
 
 CANDIDATE = np.dtype([("city", np.uint32), ("distance", np.int64)])
 MOST_CITIES_TO_ENUMERATE = 7
+_PART, _GREEDY_NEAREST = 4096, 5
+"""The most nodes in one part of the candidates; and the candidates that the greedy tour tries."""
+_FEWEST_PARTS = 64
 
 
 class Graph:
-    """What the workers of a rank share. An order is a tour as an array of this graph's nodes."""
+    """What the workers of a rank share. An order is a tour as an array of this graph's nodes.
+
+    The ranks of a node can compute its `shared` tables together. Else the first use does.
+    """
 
     def __init__(self, instance: Instance, candidates: int, per_quadrant: int) -> None:
         self._instance = instance
@@ -36,13 +44,69 @@ class Graph:
         free_edges = self.size - len(self.fixed_edges)
         self.solved = instance.size <= MOST_CITIES_TO_ENUMERATE or free_edges <= 1
         """Whether `first_order` is optimal, so that there is nothing to search."""
+        self.shared: list[SharedArray] = []
         if instance.size <= MOST_CITIES_TO_ENUMERATE:
             self.first_order = self._best_of_all_orders()
-        else:
+        elif self.solved:
             self.first_order = greedy_tour(self.space, self.size, self.fixed_edges)
-        if not self.solved:
-            degree = np.bincount(self.fixed_edges.ravel(), minlength=self.size)
-            self.candidates = _candidates(self.space, degree < 2, candidates, per_quadrant)
+        else:
+            self._plan_tables(candidates, per_quadrant)
+
+    def _plan_tables(self, candidates: int, per_quadrant: int) -> None:
+        # Nodes inside fixed paths are nobody's candidates.
+        degree = np.bincount(self.fixed_edges.ravel(), minlength=self.size)
+        self._loose, self._inner = np.flatnonzero(degree < 2), np.flatnonzero(degree == 2)
+        self._finder = Finder(self.space, self._loose, candidates, per_quadrant)
+        self.breadth = self._finder.count
+        """Candidates of each node."""
+        parts = -(-len(self._loose) // _PART)
+        self._parts = max(parts, min(_FEWEST_PARTS, len(self._loose) // 256))
+        self.shared = [
+            SharedArray((self.size, self.breadth), CANDIDATE, self._parts, self._fill_candidates),
+            SharedArray((self.size,), np.dtype(np.uint32), 1, self._fill_first_order),
+        ]
+
+    @functools.cached_property
+    def candidates(self) -> np.ndarray:
+        """Each node's, nearest first."""
+        candidates = ready(self.shared[0])
+        del self._finder  # Its tree is large.
+        return candidates
+
+    @functools.cached_property
+    def first_order(self) -> np.ndarray:
+        return ready(self.shared[1]).copy()
+
+    def _fill_candidates(self, candidates: np.ndarray, part: int) -> Iterator[None]:
+        loose = self._loose
+        run = range(part * len(loose) // self._parts, (part + 1) * len(loose) // self._parts)
+        places, found = self._finder.find(run)
+        lengths = distances(self.space, loose[places, None], found)
+        ranking = np.argsort(lengths, axis=1, kind="stable")
+        candidates["city"][loose[places]] = np.take_along_axis(found, ranking, axis=1)
+        candidates["distance"][loose[places]] = np.take_along_axis(lengths, ranking, axis=1)
+        # A kick that starts inside a fixed path walks on to a loose node.
+        inner = self._inner[part :: self._parts]
+        candidates["city"][inner] = loose[inner % len(loose), None]
+        candidates["distance"][inner] = 0
+        yield
+
+    def _fill_first_order(self, order: np.ndarray, part: int) -> Iterator[None]:
+        edges, lengths = self.short_edges(_GREEDY_NEAREST)
+        first = np.vstack([self.fixed_edges, edges[np.argsort(lengths, kind="stable")]])
+        order[:] = greedy_tour(self.space, self.size, first)
+        yield
+
+    def short_edges(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Those to each node's first `count` candidates, each once; and their lengths."""
+        near = np.ascontiguousarray(self.candidates["city"][:, :count], np.int32)
+        tails, heads = np.arange(self.size, dtype=np.int32).repeat(near.shape[1]), near.ravel()
+        mutual = np.zeros(len(heads), bool)
+        for column in near.T:
+            mutual |= column[heads] == tails
+        once = np.flatnonzero((tails < heads) | ~mutual)
+        lengths = self.candidates["distance"][:, :count].ravel()[once]
+        return np.column_stack([tails[once], heads[once]]), lengths
 
     @property
     def rounds_matrix(self) -> bool:
@@ -114,15 +178,10 @@ class Graph:
         return min(feasible, key=self.cost_of_order)
 
 
-def _candidates(space: Space, loose: np.ndarray, count: int, per_quadrant: int) -> np.ndarray:
-    """Each node's candidates, nearest first. Nodes inside fixed paths are nobody's candidates."""
-    nodes = np.flatnonzero(loose)
-    found = neighbours(space, nodes, count, per_quadrant)
-    lengths = distances(space, nodes[:, None], found)
-    ranking = np.argsort(lengths, axis=1, kind="stable")
-    candidates = np.zeros((len(loose), found.shape[1]), CANDIDATE)
-    # A kick that starts inside a fixed path walks on to a loose node.
-    candidates["city"] = np.resize(nodes, len(loose))[:, None]
-    candidates["city"][nodes] = np.take_along_axis(found, ranking, axis=1)
-    candidates["distance"][nodes] = np.take_along_axis(lengths, ranking, axis=1)
-    return candidates
+def ready(shared: SharedArray) -> np.ndarray:
+    """The array, which this process computes alone if the ranks have not."""
+    if not hasattr(shared, "array"):
+        shared.array = np.empty(shared.shape, shared.dtype)
+        for part in range(shared.parts):
+            list(shared.fill(shared.array, part))
+    return shared.array

@@ -1,5 +1,6 @@
 """Quick tours that differ from each other, and the candidates that they suggest."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,17 +20,26 @@ class NoisyGreedy:
     """The greedy tour, with each short edge stretched by a random factor."""
 
     def __init__(self, graph: Graph) -> None:
-        self._graph, near = graph, graph.candidates[:, :_NEAREST]
-        tails, heads = np.arange(graph.size).repeat(near.shape[1]), near["city"].ravel()
-        once = (tails < heads) | ~(near["city"][heads] == tails[:, None]).any(axis=1)
-        self._edges = np.column_stack([tails, heads])[once & (tails != heads)].astype(np.int32)
-        self._lengths = distances(graph.space, *self._edges.T).astype(np.float32)
+        self._graph = graph
+
+    @functools.cached_property
+    def _edges(self) -> tuple[np.ndarray, np.ndarray]:
+        edges, lengths = self._graph.short_edges(_NEAREST)
+        return edges, lengths.astype(np.float32)
 
     def tour(self, rng: Stream) -> np.ndarray:
-        noise = np.random.default_rng(next_word(rng)).random(len(self._edges), np.float32)
-        ranking = np.argsort(self._lengths * (1 + _NOISE * noise), kind="stable")
-        first = np.vstack([self._graph.fixed_edges, self._edges[ranking]])
+        edges, lengths = self._edges
+        noise = np.random.default_rng(next_word(rng)).random(len(edges), np.float32)
+        ranking = _ranking(lengths * (1 + _NOISE * noise))
+        first = np.vstack([self._graph.fixed_edges, edges.take(ranking, axis=0)])
         return greedy_tour(self._graph.space, self._graph.size, first)
+
+
+def _ranking(values: np.ndarray) -> np.ndarray:
+    """A stable argsort of 32-bit floats, several times as fast: it sorts value and place as one."""
+    bits = values.view(np.int32)
+    keys = (bits ^ ((bits >> 31) & 0x7FFFFFFF)).astype(np.int64) << 32 | np.arange(len(values))
+    return np.sort(keys) & 0xFFFFFFFF
 
 
 def pool_candidates(graph: Graph, settings: TourSettings) -> None:
@@ -42,6 +52,7 @@ def pool_candidates(graph: Graph, settings: TourSettings) -> None:
     rows, count = np.arange(graph.size)[:, None], max(2, near.shape[1] // 2)
     kept = np.lexsort((lengths, -merit))[:, :count]
     kept = kept[rows, np.argsort(lengths[rows, kept], kind="stable")]
+    graph.breadth, graph.shared = kept.shape[1], []
     graph.candidates = np.zeros(kept.shape, graph.candidates.dtype)
     graph.candidates["city"], graph.candidates["distance"] = cities[rows, kept], lengths[rows, kept]
 

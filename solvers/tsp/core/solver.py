@@ -31,7 +31,7 @@ class TspSolver(Solver, Generic[SettingsT]):
         self.graph = Graph(instance, settings.candidates, settings.per_quadrant)
         if settings.pooled and not self.graph.solved:
             pool_candidates(self.graph, settings)
-        self.settings, self.workers = settings, workers
+        self.settings, self.workers, self.shared = settings, workers, self.graph.shared
         self.helpers = int(settings.bound and not self.graph.solved)
 
     @classmethod

@@ -1,13 +1,9 @@
-"""One worker's view of the population: its own tours in full, and the links of all."""
-
-import zlib
+"""One worker's view of the population: its own tours in full, and the links of its peers'."""
 
 import numpy as np
 
 from hpc.jit import inline, kernel
-from hpc.struct import Struct, state_of
-from hpc.worker import State
-from solvers.tsp.core.draft import tour_of
+from hpc.struct import Struct
 
 
 class Population(Struct):
@@ -23,60 +19,60 @@ class Population(Struct):
     places: np.ndarray
     lengths: np.ndarray
     changes: np.ndarray
-    """Rows of a member, a city and its links, that are yet to be sent to the other workers."""
+    """Rows of an own member, a city and its links, that are yet to be sent to the peers."""
     changed: int = 0
     matings: int = 0
     replaced: int = 0
 
 
-def new_population(
-    links: np.ndarray, first: int, orders: np.ndarray, lengths: np.ndarray
-) -> Population:
-    members, size, _ = links.shape
-    shares, places = np.arange(members + 2) / members, np.empty_like(orders)
-    np.put_along_axis(places, orders, np.arange(size, dtype=np.uint32), axis=1)
-    return Population(
-        links=links,
-        census=links.view(np.uint64)[:, :, 0].T.copy().view(np.uint32),
+def new_population(members: int, first: int, orders: np.ndarray, lengths: np.ndarray) -> Population:
+    """With the worker's own tours. The other members must still be `set_tours`."""
+    size, shares = orders.shape[1], np.arange(members + 2) / members
+    population = Population(
+        links=np.empty((members, size, 2), np.uint32),
+        census=np.empty((size, 2 * members), np.uint32),
         entropy=-shares * np.log(np.maximum(shares, 1e-300)),
         first=first,
-        orders=orders,
-        places=places,
-        lengths=lengths,
+        orders=orders.copy(),
+        places=np.empty_like(orders),
+        lengths=lengths.copy(),
         changes=np.zeros((8 * size, 4), np.uint32),
     )
-
-
-def packed(population: Population) -> State:
-    """Every worker saves its view of all tours. They share most links, so it packs well."""
-    state = state_of(population, ("links", "census", "entropy", "places", "changes", "changed"))
-    return state | {"census": np.frombuffer(zlib.compress(population.census.data, 1), np.uint8)}
-
-
-def unpacked(state: State) -> Population:
-    orders = state["orders"]
-    census = np.frombuffer(zlib.decompress(state["census"]), np.uint32)
-    links = census.reshape(orders.shape[1], -1, 2).swapaxes(0, 1).copy()
-    population = new_population(links, state["first"], orders, state["lengths"])
-    population.matings, population.replaced = state["matings"], state["replaced"]
+    set_tours(population, first, population.orders)
     return population
 
 
 def replace_worst(population: Population, order: np.ndarray, length: int) -> np.ndarray:
     """Of the worker's own. Returns the changes."""
-    own, tour = int(population.lengths.argmax()), tour_of(order)
-    population.orders[own], population.places[own] = tour.order, tour.place
-    population.lengths[own] = length
-    where = np.full(len(order), population.first + own), np.arange(len(order))
-    changes = np.column_stack([*where, tour.links]).astype(np.uint32)
-    apply_changes(population, changes)
-    return changes
+    own = int(population.lengths.argmax())
+    population.orders[own], population.lengths[own] = order, length
+    set_tours(population, population.first + own, population.orders[own : own + 1])
+    where = np.full(len(order), own), np.arange(len(order))
+    return np.column_stack([*where, population.links[population.first + own]]).astype(np.uint32)
 
 
 @kernel
-def apply_changes(population: Population, changes: np.ndarray) -> None:
+def set_tours(population: Population, first: int, orders: np.ndarray) -> None:
+    """Of the members from `first` on."""
+    for index in range(len(orders)):
+        order, links = orders[index], population.links[first + index]
+        for place in range(len(order)):
+            links[order[place], 0], links[order[place - 1], 1] = order[place - 1], order[place]
+        own = first + index - population.first
+        if own >= 0 and own < len(population.places):
+            for place in range(len(order)):
+                population.places[own, order[place]] = place
+    for city in range(orders.shape[1]):
+        for member in range(first, first + len(orders)):
+            for side in range(2):
+                population.census[city, 2 * member + side] = population.links[member, city, side]
+
+
+@kernel
+def apply_changes(population: Population, first: int, changes: np.ndarray) -> None:
+    """From the peer whose members begin at `first`."""
     for row in range(len(changes)):
-        member, city = changes[row, 0], changes[row, 1]
+        member, city = first + changes[row, 0], changes[row, 1]
         for side in range(2):
             population.links[member, city, side] = changes[row, 2 + side]
             population.census[city, 2 * member + side] = changes[row, 2 + side]
@@ -85,7 +81,7 @@ def apply_changes(population: Population, changes: np.ndarray) -> None:
 @inline
 def note_change(population: Population, member: int, city: int) -> None:
     row = population.changes[population.changed]
-    row[0], row[1] = member, city
+    row[0], row[1] = member - population.first, city
     for side in range(2):
         row[2 + side] = population.census[city, 2 * member + side] = population.links[
             member, city, side

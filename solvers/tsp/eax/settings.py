@@ -10,13 +10,16 @@ from solvers.tsp.core.settings import TourSettings
 class EaxSettings(TourSettings):
     population: int | None = setting(
         None,
-        "tours of up to 16 workers together; auto fits each epoch's to what is left of the budget",
+        "tours of a worker and its peers; auto fits each epoch's to what is left of the budget",
         paper="300",
         low=2,
         high=10_000,
     )
     max_population: int | None = setting(
         None, "limit on an automatic population; auto is 600, or what memory allows", low=2
+    )
+    peers: int = setting(
+        16, "other workers with whose tours each one mates; 0 makes them independent", low=0
     )
     children: int = setting(25, "children of which the best replaces its parent", paper="30", low=1)
     litters: int | None = setting(

@@ -13,11 +13,14 @@ from solvers.tsp.mosaic.workers import Cutter, PieceWorker
 
 _SHORTEST_PATH = 20
 _WORTHWHILE_PATH = 2000
+_LARGE = 50_000
+"""Cities below which `distclk` is better in the short runs that `eax` leaves to the two."""
 
 
 class Mosaic(TspSolver[MosaicSettings]):
     summary = "Chained Lin-Kernighan; each worker improves its own part of one tour"
     settings_type = MosaicSettings
+    state_version = 2
 
     def __init__(self, instance: Instance, settings: MosaicSettings, workers: int) -> None:
         super().__init__(instance, settings, workers)
@@ -25,25 +28,31 @@ class Mosaic(TspSolver[MosaicSettings]):
 
     @classmethod
     def suits(cls, instance: Instance, budget: Budget) -> bool:
-        long_paths = instance.size >= _WORTHWHILE_PATH * budget.workers
-        return budget.workers > 1 and long_paths and _can_be_cut(instance)
+        return budget.workers > 1 and instance.size >= _LARGE and _can_be_cut(instance)
 
     @classmethod
     def resolve(
         cls, instance: Instance, settings: MosaicSettings, budget: Budget
     ) -> MosaicSettings:
-        if not _can_be_cut(instance) or instance.size < _SHORTEST_PATH * budget.workers:
+        paths = _paths(instance.size, budget.workers)
+        if not _can_be_cut(instance) or instance.size < _SHORTEST_PATH * paths:
             raise InputError(
                 f"mosaic needs coordinates, no fixed edges, and {_SHORTEST_PATH} cities for each "
-                "worker; use eax"
+                "path; use eax"
             )
         return super().resolve(instance, settings, budget)
 
     def searcher(self, index: int, rng: Stream, order: np.ndarray) -> Worker:
         cutter = self.workers + self.helpers - 1
         if index == cutter:
-            return Cutter(self.graph, self.workers, rng, order)
+            paths = _paths(self.graph.size, self.workers)
+            return Cutter(self.graph, self.workers, paths, rng, order)
         return PieceWorker(self.graph, self.settings, rng, cutter)
+
+
+def _paths(cities: int, workers: int) -> int:
+    """Shorter paths would lose more moves than they gain, so further workers race on the same."""
+    return min(workers, max(2, cities // _WORTHWHILE_PATH))
 
 
 def _can_be_cut(instance: Instance) -> bool:

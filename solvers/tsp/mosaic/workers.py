@@ -18,6 +18,7 @@ _REPORT_SECONDS, _LATE = 2.0, 0.95
 """A worker reports its path so often, and at each hundredth of the budget once it is late."""
 _REPORT_KICKS = 2000
 """In a deterministic run; more on a long path, whose report takes longer."""
+_NOBODY = -1
 
 
 class Cutter(Worker):
@@ -27,20 +28,25 @@ class Cutter(Worker):
     best_cost: Annotated[float, Save("cost")]
     _returned: Saved[int]
     _reports: Annotated[int, Save("heard")]
+    _leaders: Saved[np.ndarray]
+    _lengths: Saved[np.ndarray]
 
-    def __init__(self, graph: Graph, workers: int, rng: Stream, order: np.ndarray) -> None:
-        self._graph, self._rng = graph, rng
+    def __init__(
+        self, graph: Graph, workers: int, paths: int, rng: Stream, order: np.ndarray
+    ) -> None:
+        self._graph, self._workers, self._rng = graph, workers, rng
         self._order, self._best = order.copy(), order
-        self._bounds = np.arange(workers + 1) * graph.size // workers
+        self._bounds = np.arange(paths + 1) * graph.size // paths
+        self._leaders, self._lengths = np.full(paths, _NOBODY), np.zeros(paths, np.int64)
+        """For each path, the worker whose version is in the tour, and that version's length."""
         self._returned = workers
         self._reports = 0
         self.best_cost = graph.cost_of_order(order)
 
     def step(self, turn: Turn) -> int:
-        workers = len(self._bounds) - 1
+        workers = self._workers
         for message in turn.inbox:
-            first, end = self._bounds[message.sender : message.sender + 2]
-            self._order[first:end] = message.body["path"]
+            self._fit_in(message.sender, message.body["path"], message.body["length"])
             self._returned += message.body["final"]
             self._reports += 1
         # The cost takes the whole tour's time, so it waits for about one path from everyone.
@@ -54,14 +60,22 @@ class Cutter(Worker):
         self.waiting = True
         return 0
 
+    def _fit_in(self, worker: int, cities: np.ndarray, length: int) -> None:
+        """A leader's newer version counts even if it is longer, since the worker anneals."""
+        path = worker % len(self._leaders)
+        if self._leaders[path] in (_NOBODY, worker) or length < self._lengths[path]:
+            self._order[self._bounds[path] : self._bounds[path + 1]] = cities
+            self._leaders[path], self._lengths[path] = worker, length
+
     def _deal(self, turn: Turn) -> None:
         """Cut near the middle of each old path, so that the old borders come to lie inside."""
         length = int(self._bounds[1])
         seam = length // 4 + below(self._rng, length // 2)
         self._order = np.roll(self._order, seam)
-        for worker, path in enumerate(np.split(self._order, self._bounds[1:-1])):
-            turn.send([worker], "path", {"path": path.copy(), "seam": seam})
-        self._returned = 0
+        for first, path in enumerate(np.split(self._order, self._bounds[1:-1])):
+            workers = range(first, self._workers, len(self._leaders))
+            turn.send(workers, "path", {"path": path.copy(), "seam": seam})
+        self._returned, self._leaders[:] = 0, _NOBODY
 
     def best_solution(self) -> np.ndarray:
         return self._graph.solution(self._best)
@@ -100,7 +114,8 @@ class PieceWorker(Worker):
         if self.waiting or due or ending or descending > chain.descending:
             self._reported, self._reported_at = progress, turn.seconds
             body = {"path": self._piece.path(chain.order()), "final": self.waiting}
-            turn.send([self._cutter], "path", body | {"late": progress > _LATE}, replaceable=True)
+            body |= {"length": chain.length, "late": progress > _LATE}
+            turn.send([self._cutter], "path", body, replaceable=True)
         return done
 
     def _is_due(self, turn: Turn, done: int) -> bool:

@@ -19,6 +19,8 @@ from jobs.run.specify import new_job
 from problems.tsp.distance import distances
 from problems.tsp.instance import Instance
 from problems.tsp.problem import Tsp
+from solvers.registry import find_solver, solvers_for
+from solvers.solver import Budget, Room
 from solvers.tsp.core.bound import HeldKarp
 from solvers.tsp.core.graph import Graph
 from solvers.tsp.core.partition import Merger
@@ -52,8 +54,8 @@ def length(graph, order):
 def epoch_of(instance, orders):
     solver = Eax(instance, EaxSettings(litters=3), 1)
     breeder = solver.worker(0, stream(0, 0), None)._breeder
-    seeds = {"orders": orders, "lengths": np.array([length(solver.graph, o) for o in orders])}
-    return solver.graph, Epoch.of_seeds(breeder, [seeds], 0)
+    lengths = np.array([length(solver.graph, order) for order in orders])
+    return solver.graph, Epoch(breeder, [len(orders)], 0, orders, lengths)
 
 
 @given(
@@ -66,7 +68,7 @@ def test_children_of_random_tours_are_tours_of_the_claimed_length(size, seed, st
     population, epoch.stage = epoch.population, stage
     before, replica = population.lengths.copy(), population.links.copy()
     for _ in range(4):
-        for member, city, *links in epoch.advance(1000, hurry)[1]:
+        for member, city, *links in epoch.advance(1000, hurry)[1]["rows"]:
             replica[member, city] = links
     assert np.array_equal(replica, population.links)
     assert np.array_equal(population.census, np.hstack(population.links))
@@ -184,11 +186,48 @@ def test_pooled_candidates_hold_more_of_a_good_tour_than_as_many_nearest():
 
 @pytest.mark.parametrize(
     ("size", "seconds", "ranks", "solver"),
-    [(5000, 10, 1, "eax"), (5000, 0.5, 1, "clk"), (5000, 0.5, 2, "mosaic"), (5000, 0.5, 4, "eax")],
+    [
+        (5000, 10, 1, "eax"),
+        (5000, 0.3, 1, "clk"),
+        (5000, 0.3, 2, "distclk"),
+        (5000, 0.3, 4, "eax"),
+        (50_000, 3, 2, "mosaic"),
+    ],
 )
 def test_the_default_follows_the_size_the_budget_and_the_workers(size, seconds, ranks, solver):
     config = Config("tsp", f"uniform:{size}", time=seconds)
     assert new_job(config, None, ranks, [Node(2**33, 2**33, 1)], Observer()).config.solver == solver
+
+
+@pytest.mark.parametrize("size", [1000, 5000, 100_000, 500_000, 1_000_000])
+@pytest.mark.parametrize("seconds", [0.05, 1, 10, 60, 3600])
+def test_more_cores_never_select_a_weaker_solver(size, seconds):
+    instance, rising = cities(size), ["clk", "distclk", "mosaic", "eax"]
+    strengths = []
+    for cores in (1, 2, 4, 8, 12, 16, 17, 64, 256, 1024):
+        budget = Budget(cores, seconds, None, [Room(min(cores, 64), memory=2e9 * min(cores, 64))])
+        chosen = next(n for n in solvers_for("tsp") if find_solver(n).suits(instance, budget))
+        strengths.append(rising.index(chosen))
+    assert strengths == sorted(strengths)
+    assert seconds < 60 or rising[strengths[-1]] == "eax"
+
+
+def test_of_workers_that_race_on_a_path_the_shortest_version_is_kept():
+    solver = Mosaic(cities(400), MosaicSettings(), 4)
+    *workers, cutter = (solver.worker(index, stream(0, index), None) for index in range(5))
+    cutter.step(dealt := Turn(4, 1))
+    reports = {}
+    for message in dealt.outbox:
+        turn = Turn(message.receiver, 1 + 100 * message.receiver, 0.5, [message])
+        workers[message.receiver].step(turn)
+        reports[message.receiver] = turn.outbox[-1]
+    lengths = [reports[index].body["length"] for index in range(4)]
+    assert len(set(lengths)) == 4
+    for arrivals in ((0, 1, 2, 3), (3, 2, 1, 0)):
+        cutter._leaders[:] = -1
+        cutter.step(Turn(4, 1, inbox=[reports[index] for index in arrivals]))
+        best = [min((path, path + 2), key=lengths.__getitem__) for path in range(2)]
+        assert cutter._order.tolist() == [c for index in best for c in reports[index].body["path"]]
 
 
 def test_an_extended_run_begins_further_epochs(tmp_path):
@@ -203,7 +242,7 @@ def test_a_restored_epoch_has_the_same_view_of_all_tours():
     orders = np.array([np.random.default_rng(n).permutation(50) for n in range(6)], np.uint32)
     _, epoch = epoch_of(cities(50), orders)
     epoch.advance(500, hurry=False)
-    restored = Epoch.restored(epoch._breeder, epoch.state()).population
+    restored = Epoch.restored(epoch._breeder, epoch.saved(with_view=True)).population
     for name in ("links", "census", "orders", "places", "lengths", "matings", "replaced"):
         assert np.array_equal(getattr(restored, name), getattr(epoch.population, name))
 

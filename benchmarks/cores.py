@@ -33,7 +33,7 @@ class Case(NamedTuple):
 DEFAULTS = {
     "tsp": Case("tsp", "tsp/fi10639.tsp", 0.2, {"peers": 0}),
     "ttp": Case("ttp", "ttp/nl12.txt", 0.2, {"mode": "independent"}),
-    "mttp": Case("mttp", "ttp/nl16.txt", 0.2, {"cooperation": "independent"}),
+    "mttp": Case("mttp", "ttp/nl16.txt", 0.1, {"elite_share": 0}),
     "maxsat": Case("maxsat", "random:2000:5", 0.15, {"policy": "none"}),
     "vertexcover": Case("vertexcover", "vertexcover/frb59-26-5.mis", 0.2, {"migrants": 0}),
     "irp": Case("irp", "large:500:5", 0.2, {"migrants": 0}),
@@ -44,7 +44,7 @@ DEFAULTS = {
 _INTERVALS = {"topology": "hypercube", "migrate_every": 0.01, "replan_every": 0.02}
 PAPERS = {
     "distclk": Case("tsp", "tsp/pcb3038.tsp", 0.1, {"exchange": False}, {"kicks": 50}),
-    "grils": Case("mttp", "ttp/nl12.txt", 0.1, {"cooperation": "independent"}),
+    "grils": Case("mttp", "ttp/nl16.txt", 0.1, {"cooperation": "independent"}),
     "beam": Case("ttp", "ttp/nl10.txt", 0.1, None, {"width": 1000}),
     "trading": Case("lotsizing", "lotsizing/52_1.txt", 0.1, {"investment": 0}),
     "islands": Case("tsp", "tsp/xql662.tsp", 0.1, {"migrants": 0, "planner": "static"}, _INTERVALS),

@@ -10,7 +10,7 @@ from hpc.worker import State, Turn
 class Collectives:
     """Parts of one kind are taken in the order in which each worker sent them."""
 
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: range) -> None:
         self._workers = workers
         self._arrived: dict[str, dict[int, list[State]]] = {}
 
@@ -25,28 +25,29 @@ class Collectives:
             turn.send([receiver], kind, part)
 
     def broadcast(self, turn: Turn, kind: str, part: State) -> None:
-        for receiver in range(self._workers):
+        for receiver in self._workers:
             self.send(turn, receiver, kind, part)
 
     def from_one(self, kind: str) -> State | None:
         """The next part from the one worker that sends this kind."""
-        parts = self._take(kind, senders=1)
+        parts = self.from_several(kind, senders=1)
         return parts[0] if parts else None
 
     def from_all(self, kind: str) -> list[State]:
         """The next part from every worker, in their order; empty until all have come."""
-        return self._take(kind, self._workers)
+        return self.from_several(kind, len(self._workers))
 
-    def _put(self, kind: str, sender: int, part: State) -> None:
-        self._arrived.setdefault(kind, {}).setdefault(sender, []).append(part)
-
-    def _take(self, kind: str, senders: int) -> list[State]:
+    def from_several(self, kind: str, senders: int) -> list[State]:
+        """The same, of a kind that only so many workers send to this one."""
         queues = self._arrived.get(kind, {})
         if len(queues) < senders:
             return []
         parts = [queues[sender].pop(0) for sender in sorted(queues)]
         self._arrived[kind] = {sender: queue for sender, queue in queues.items() if queue}
         return parts
+
+    def _put(self, kind: str, sender: int, part: State) -> None:
+        self._arrived.setdefault(kind, {}).setdefault(sender, []).append(part)
 
     def state(self) -> State:
         waiting = (

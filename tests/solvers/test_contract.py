@@ -45,7 +45,11 @@ VARIANTS = {
         {"kicks": 2, "strengthen_after": 2, "restart_after": 5, "topology": "ring"}
     ],
     ("eax", "tsp"): [{"population": 8, "bound": True}],
-    ("beam", "ttp"): [{"mode": "wide", "width": 500}, {"width": 100, "bound": "mnt"}],
+    ("beam", "ttp"): [
+        {"mode": "wide", "width": 500},
+        {"groups": 2},
+        {"width": 100, "bound": "mnt"},
+    ],
     ("grils", "mttp"): [
         {"cooperation": name, "anneal": 20_000, "elite_share": 0.5}
         for name in ("one-off", "elite", "pool")

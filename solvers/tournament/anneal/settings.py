@@ -18,8 +18,9 @@ class AnnealSettings:
     )
     cold: float | None = setting(None, "last temperature of a cycle, on the same scale", low=1e-6)
     cycles: int | None = setting(None, "coolings, among which the budget is shared", low=1)
-    comparisons: int = setting(
-        8,
-        "how often in a cycle the worst quarter of the workers restart from the best; 0 for never",
+    comparisons: int | None = setting(
+        None,
+        "how often in a cycle each worker sees another's schedule, and takes it if it is better; "
+        "0 for never; auto grows with the workers, from 8",
         low=0,
     )

@@ -12,14 +12,13 @@ from problems.ttp.instance import League
 from problems.ttp.schedule import rules_of
 from solvers.solver import Budget, Solver
 from solvers.tournament.anneal.settings import AnnealSettings
-from solvers.tournament.anneal.workers import AnnealWorker, Referee
-from solvers.tournament.core.annealer import Cooling
+from solvers.tournament.anneal.workers import AnnealWorker
+from solvers.tournament.core.annealer import MOVES_PER_SECOND, Cooling
 
-_MOVES_PER_SECOND = 8e6
-"""A rough rate, for sharing out a time limit."""
 # By timetable: the cooling, and the moves that a cycle should have at least, per teams^4.
 _COOLING = {"groups": Cooling(0.38, 0.16), "polygon": Cooling(0.42, 0.13)}
 _CYCLE_MOVES = {"groups": 500, "polygon": 20}
+_LEAST_COMPARISONS = 8
 _MIRRORED_HEAT = 1.35
 """Each move changes both halves, and so costs more."""
 
@@ -39,20 +38,20 @@ def _cooling_of(league: League, settings: AnnealSettings) -> Cooling:
 
 class Anneal(Solver):
     summary = (
-        "simulated annealing over the five TTSA moves; the worst workers restart from the best"
+        "simulated annealing over the five TTSA moves; workers take over better ones' schedules"
     )
     unit = "moves"
     settings_type = AnnealSettings
+    state_version = 2
     round_work = 100_000
 
     def __init__(self, instance: League, settings: AnnealSettings, workers: int) -> None:
         self._league, self._rules = instance, rules_of(instance)
         self._settings, self._workers = settings, workers
-        self.helpers = int(workers > 1 and settings.comparisons > 0)
 
     @classmethod
     def resolve(cls, instance: League, settings: AnnealSettings, budget: Budget) -> AnnealSettings:
-        moves = min((budget.seconds or math.inf) * _MOVES_PER_SECOND, budget.work or math.inf)
+        moves = min((budget.seconds or math.inf) * MOVES_PER_SECOND, budget.work or math.inf)
         timetable = settings.timetable or (
             "groups" if _finds_own_structure(instance, moves) else "polygon"
         )
@@ -61,6 +60,10 @@ class Anneal(Solver):
             raise InputError(f"cold ({cold:g}) must not be above hot ({hot:g})")
         # A larger budget buys more cycles and longer ones, in equal measure.
         cycles = max(1, round(math.sqrt(moves / (_CYCLE_MOVES[timetable] * instance.teams**4))))
+        if settings.comparisons is None:
+            # A schedule needs log2(workers) comparisons to reach all; this allows it four times.
+            usual = max(_LEAST_COMPARISONS, round(4 * math.log2(budget.workers)))
+            settings = dataclasses.replace(settings, comparisons=usual)
         return dataclasses.replace(
             settings, timetable=timetable, hot=hot, cold=cold, cycles=settings.cycles or cycles
         )
@@ -73,10 +76,9 @@ class Anneal(Solver):
             solver.worker(0, stream(0, 0), None).step(Turn(0, 1))
 
     def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
-        if index == self._workers:
-            return Referee(self._league, self._workers)
-        referee = self._workers if self.helpers else None
         cooling = _cooling_of(self._league, self._settings)
-        worker = AnnealWorker(self._league, self._rules, self._settings, cooling, rng, referee)
+        worker = AnnealWorker(
+            self._league, self._rules, self._settings, cooling, rng, self._workers
+        )
         worker.begin(start)
         return worker

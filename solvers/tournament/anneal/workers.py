@@ -1,10 +1,13 @@
-"""Annealing workers, and the referee who restarts the worst from the best."""
+"""Population annealing, with selection in pairs, which needs no referee and no waiting.
+
+A good schedule's copies at most double in a stage, so several lines are followed for long.
+"""
 
 import numpy as np
 
 from hpc.rng import Stream
-from hpc.state import Saved, State
-from hpc.worker import Turn, Worker
+from hpc.state import Saved
+from hpc.worker import Message, Turn
 from problems.ttp.construction import construct
 from problems.ttp.instance import League
 from problems.ttp.schedule import Rules, games_of
@@ -15,6 +18,12 @@ from solvers.tournament.core.metropolis import NO_TRAVEL
 from solvers.tournament.core.worker import TournamentWorker
 
 _CONSTRUCTIONS = 20
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+def partner_of(worker: int, workers: int, stage: int) -> int:
+    """All send equally far round a ring, so each hears from one. Each stage has its own step."""
+    return (worker + 1 + int(stage * _GOLDEN_RATIO % 1 * (workers - 1))) % workers
 
 
 class AnnealWorker(TournamentWorker):
@@ -22,6 +31,8 @@ class AnnealWorker(TournamentWorker):
 
     _stage: Saved[int]
     _annealer: Saved[Annealer]
+    _travel: Saved[int] = NO_TRAVEL
+    """Of the best schedule in the last stage, its own or one that it took."""
 
     def __init__(
         self,
@@ -30,13 +41,13 @@ class AnnealWorker(TournamentWorker):
         settings: AnnealSettings,
         cooling: Cooling,
         rng: Stream,
-        referee: int | None,
+        workers: int,
     ) -> None:
         super().__init__(league, rng)
         self._cooling, self._cycles = cooling, settings.cycles or 1
-        self._stages = settings.comparisons + 1
+        self._stages = (settings.comparisons or 0) + 1
         self._on_polygon = settings.timetable == "polygon"
-        self._referee = referee
+        self._workers = workers
         self._annealer = Annealer(league, rules, rng)
         self._stage = 0
         self._start_from(alternating_polygon(league.teams))  # A schedule to fall back on.
@@ -52,21 +63,33 @@ class AnnealWorker(TournamentWorker):
         stage = int(cycle) * self._stages + int(progress * self._stages)
         if cycle != self._stage // self._stages:
             self._construct()
-        elif stage != self._stage and self._referee is not None:
-            self._report(turn, self._referee, stage)
+            self._travel = NO_TRAVEL
+        elif stage != self._stage and self._workers > 1:
+            self._report(turn, stage)
         self._stage = stage
         for message in turn.inbox:
             if message.body["stage"] // self._stages == cycle:
-                self._start_from(message.body["games"])
+                self._take_if_better(turn, message)
         self._annealer.run(turn.quota, self._cooling.at(progress))
         self._offer(self._annealer.best)
         return turn.quota
 
-    def _report(self, turn: Turn, referee: int, stage: int) -> None:
-        travel, games = self._annealer.best or (NO_TRAVEL, self._best_games)
-        report = {"stage": stage, "travel": travel, "games": games.copy()}
-        turn.send([referee], "report", report, replaceable=True)
+    def _report(self, turn: Turn, stage: int) -> None:
+        self._travel, games = self._annealer.best or (NO_TRAVEL, self._best_games)
+        report = {"stage": stage, "travel": self._travel, "games": games.copy()}
+        partner = partner_of(turn.worker, self._workers, stage)
+        turn.send([partner], "report", report, replaceable=True)
         self._annealer.forget_best()
+
+    def _take_if_better(self, turn: Turn, message: Message) -> None:
+        stage, travel = message.body["stage"], message.body["travel"]
+        # A report may come before this worker has ended the same stage.
+        own = self._travel if stage <= self._stage else (self._annealer.best or (NO_TRAVEL,))[0]
+        if travel < own:
+            self._travel = travel
+            self._start_from(message.body["games"])
+            row = {"stage": stage, "sender": message.sender, "receiver": turn.worker}
+            turn.record("restarts", **row, cost=self._league.cost(travel))
 
     def _construct(self) -> None:
         league = self._league
@@ -85,37 +108,3 @@ class AnnealWorker(TournamentWorker):
     def _start_from(self, games: np.ndarray) -> None:
         self._annealer.start(games)
         self._offer(self._annealer.best)
-
-
-class Referee(Worker):
-    """Compares the best schedules of a stage, once every worker has reported on it."""
-
-    waiting = True
-
-    _stages: Saved[np.ndarray]
-    _travels: Saved[np.ndarray]
-    _games: Saved[State]
-
-    def __init__(self, league: League, workers: int) -> None:
-        self._league = league
-        self._stages = np.full(workers, -1)
-        self._travels = np.full(workers, NO_TRAVEL)
-        self._games = {}
-
-    def step(self, turn: Turn) -> int:
-        for message in turn.inbox:
-            sender, report = message.sender, message.body
-            self._stages[sender], self._travels[sender] = report["stage"], report["travel"]
-            self._games[str(sender)] = report["games"]
-        if self._stages.min() == self._stages.max() >= 0:
-            self._restart_the_worst(turn, int(self._stages[0]))
-            self._stages[:] = -1
-        return 0
-
-    def _restart_the_worst(self, turn: Turn, stage: int) -> None:
-        best, *others = np.argsort(self._travels, kind="stable").tolist()
-        for worst in others[-max(1, len(self._travels) // 4) :]:
-            if self._travels[worst] > self._travels[best]:
-                turn.send([worst], "restart", {"stage": stage, "games": self._games[str(best)]})
-                cost = self._league.cost(self._travels[best])
-                turn.record("restarts", stage=stage, sender=best, receiver=worst, cost=cost)

@@ -20,6 +20,8 @@ from solvers.tournament.beam.expansion import (
 from solvers.tournament.beam.states import (
     Layer,
     Season,
+    as_rows,
+    fill_from_rows,
     games_of_path,
     new_layer,
     path_words,
@@ -55,6 +57,8 @@ class Beam:
             knapsack=np.zeros(bound.least_legs + 1, np.int64),
         )
         self._cursor = 0
+        self.most_saved: int | None = None
+        """A checkpoint holds only this many states, the best."""
         self._buffers: dict[str, np.ndarray] = {}
         self.begin(Season(np.arange(self._teams), 0, False), width=1, size=0)
 
@@ -63,18 +67,12 @@ class Beam:
         return self._teams * (self._teams - 1) - self.depth
 
     @property
-    def round_begins(self) -> bool:
-        return self.depth % (self._teams // 2) == 0
-
-    @property
     def expanded(self) -> bool:
         return self._cursor == self.size
 
     @property
     def states(self) -> Layer:
-        """A view, with as much of the paths as there is."""
-        heads, teams, games = (part[: self.size] for part in self._layer)
-        return Layer(heads, teams, games[:, : path_words(self.depth)])
+        return self._part(0, self.size)
 
     def begin(self, season: Season, width: int, size: int = 1) -> None:
         """At the root; or, with size 0, empty until others share their states."""
@@ -111,35 +109,51 @@ class Beam:
         filling["count"] = keep_below(successors, keys, filling["cutoff"], self.width)
         return successors["key"][: filling["count"]]
 
-    def advance(self, next_width: int, cutoff: float = math.inf) -> None:
-        """The selected successors, or those of them below `cutoff`, become the layer."""
+    def advance(self, next_width: int) -> None:
+        """The selected successors become the layer."""
         survivors = self._pool.successors[: self._pool.filling[0]["count"]]
-        if cutoff < math.inf:
-            keys = self._buffer("keys", len(survivors), np.float64)
-            keys[:] = survivors["key"]
-            survivors = survivors[: keep_below(survivors, keys, cutoff, len(keys))]
         parents = self._swap_layers(len(survivors))
         build(parents, survivors, self.depth, self._season, self._bound, self._layer)
         self.depth += 1
         self._open_pool(next_width)
 
-    def retreat(self, most: int) -> bool:
-        """From a layer of dead ends, go back some rounds and change the noise, if worth a try."""
-        depth = self.depth - (2 + self._retreats) * self._teams
+    def retreat(self, most: int, reached: int) -> bool:
+        """From dead ends at the depth `reached`, go back some rounds and change the noise.
+
+        Returns whether that is worth a try. A part of a wide beam that ended earlier is dropped.
+        """
+        depth = reached - (2 + self._retreats) * self._teams
         if depth <= 0 or self._retreats >= most:
             return False
         salt = (self._season.salt * 6364136223846793005 + 1) % 2**63
         self._season = self._season._replace(salt=salt)
+        self.size *= self.depth >= depth
         self.depth, self._retreats = depth, self._retreats + 1
         replay(self._layer, self.size, depth, self._season, self._bound)
         self._open_pool(self.width)
         return True
 
-    def take(self, parts: list[Layer]) -> None:
-        """Replace the states, before any has been expanded."""
-        self._swap_layers(sum(len(part.heads) for part in parts))
-        for pieces, whole in zip(zip(*parts, strict=True), self.states, strict=True):
-            np.concatenate(pieces, out=whole)
+    def give(self, first: int, end: int) -> tuple[np.ndarray, np.ndarray]:
+        """Remove these states, before any has been expanded. Returns their rows and hashes."""
+        given = self._part(first, end)
+        rows, hashes = as_rows(given), given.heads["hash"].copy()
+        moved = min(end - first, self.size - end)
+        for part in self._layer:
+            part[first : first + moved] = part[self.size - moved : self.size]
+        self.size -= end - first
+        return rows, hashes
+
+    def take(self, rows: np.ndarray, depth: int) -> None:
+        """Add states that others gave. They replace any of a lower depth, which were dead ends."""
+        if depth > self.depth:
+            self.depth, self.size = depth, 0
+            self._open_pool(self.width)
+        kept, size = self.size, self.size + len(rows)
+        if size > len(self._layer.heads):
+            for old, new in zip(self._swap_layers(size), self._layer, strict=True):
+                new[:kept] = old[:kept]
+        self.size = size
+        fill_from_rows(self._part(kept, size), rows)
 
     def best(self) -> tuple[int, np.ndarray]:
         """The travel and the games of the best schedule in the last layer."""
@@ -148,14 +162,22 @@ class Beam:
 
     def state(self) -> State:
         """The paths alone, and of each word only where it differs from the row above."""
-        paths = self.states.games.T
+        heads, _, games = self.states
+        cursor = self._cursor
+        if self.most_saved is not None and self.size > self.most_saved:
+            best = np.argpartition(heads["travel"] + heads["remaining"], self.most_saved)
+            games, cursor = games[np.sort(best[: self.most_saved])], 0
+        paths = games.T
         changes = np.ones(paths.shape, bool)
         changes[:, 1:] = paths[:, 1:] != paths[:, :-1]
         return {
             **self._season._asdict(),
-            **{name: getattr(self, name) for name in ("depth", "size", "width", "exhaustive")},
+            "depth": self.depth,
+            "size": len(games),
+            "width": self.width,
+            "exhaustive": self.exhaustive and len(games) == self.size,
             "retreats": self._retreats,
-            "cursor": self._cursor,
+            "cursor": cursor,
             "changes": np.packbits(changes, axis=1),
             "words": paths[changes],
         }
@@ -171,6 +193,11 @@ class Beam:
             paths[:], before = state["words"][places], places.max(initial=before)
         replay(self._layer, self.size, self.depth, self._season, self._bound)
         self.expand(state["cursor"])
+
+    def _part(self, first: int, end: int) -> Layer:
+        """A view, with as much of the paths as there is."""
+        heads, teams, games = (part[first:end] for part in self._layer)
+        return Layer(heads, teams, games[:, : path_words(self.depth)])
 
     def _swap_layers(self, size: int) -> Layer:
         """Make the spare layer the current one, with room for `size`, and return the old one."""

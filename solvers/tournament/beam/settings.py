@@ -30,11 +30,18 @@ class BeamSettings:
         paper="lexicographic",
         choices=("lexicographic", "random"),
     )
-    mode: str = setting(
-        "independent",
-        "each worker makes runs of its own, or all share one wide beam",
+    mode: str | None = setting(
+        None,
+        "each worker makes runs of its own, or workers share a wide beam; "
+        "auto is wide from 12 workers on, unless you give a width",
         paper="independent",
         choices=("independent", "wide"),
+    )
+    groups: int | None = setting(
+        None,
+        "wide beams, among which the workers are divided; "
+        "auto is 1 if you set mode=wide, and else grows slowly with the workers",
+        low=1,
     )
     runs: int | None = setting(
         None, "runs of each worker, 0 for until the budget ends; auto is 1 with no limit", low=0

@@ -9,12 +9,10 @@ from problems.ttp.instance import League
 from solvers.solver import Budget, Room
 from solvers.tournament.beam.beam import bytes_per_width
 from solvers.tournament.beam.bounds import LEAST_LEGS, TABULATED
-from solvers.tournament.beam.pacing import FIRST_WIDTH
+from solvers.tournament.beam.pacing import FIRST_WIDTH, LONG_RUNS, sharers
 from solvers.tournament.beam.settings import BeamSettings
-from solvers.tournament.beam.states import state_bytes
 from solvers.tournament.beam.tables import table_shape, table_type
 from solvers.tournament.beam.team import MAX_TEAMS
-from solvers.tournament.beam.wide import HEADROOM
 
 _SECONDS_PER_ROW = 4e-8
 _SECONDS_PER_SLOT = 1.2e-8
@@ -28,6 +26,10 @@ _WIDEST_AUTOMATIC = 4_000_000
 _WIDEST = 2**29
 _DETERMINISTIC_BYTES = 1e9
 """What a deterministic run chooses at most, on any machine: for the tables, and for each worker."""
+_PROVABLE_TEAMS = 6
+"""Up to here, one worker's beam finds the optimum, and only such a beam can prove it."""
+_EXCHANGE_ROOM = 1.5
+"""For states on their way, and for a worker that is dealt more than it gave."""
 _UNEVEN_LAYERS = 4
 """No layer of an automatic run holds more than about this many even shares of the work."""
 
@@ -43,8 +45,10 @@ def resolved(league: League, settings: BeamSettings, budget: Budget) -> BeamSett
     bound = settings.bound or _best_affordable_bound(league, budget)
     unlimited = budget.seconds is None and budget.work is None
     runs = int(unlimited) if settings.runs is None else settings.runs
-    settings = dataclasses.replace(settings, bound=bound, runs=runs)
-    max_width = settings.max_width or _sharers(settings, budget) * _WIDEST_AUTOMATIC
+    settings = dataclasses.replace(
+        _grouped(league, settings, budget.workers), bound=bound, runs=runs
+    )
+    max_width = settings.max_width or sharers(settings, budget.workers) * _WIDEST_AUTOMATIC
     if budget.deterministic and not settings.max_width:
         max_width = min(
             max_width, int(_DETERMINISTIC_BYTES / _bytes_per_width(league, settings, budget))
@@ -59,7 +63,7 @@ def refuse_unfit(league: League, settings: BeamSettings, budget: Budget) -> None
     width = settings.width or settings.max_width or 1
     if budget.deterministic and budget.work and not settings.width:
         layers = league.teams * (league.teams - 1)
-        reached = _UNEVEN_LAYERS * _sharers(settings, budget) * budget.work // layers
+        reached = _UNEVEN_LAYERS * sharers(settings, budget.workers) * budget.work // layers
         width = min(width, max(reached, FIRST_WIDTH))
     room = min(budget.rooms, key=lambda room: _widest(league, settings, budget, room))
     if width > (widest := _widest(league, settings, budget, room)):
@@ -71,6 +75,21 @@ def refuse_unfit(league: League, settings: BeamSettings, budget: Budget) -> None
             f"the workers, and the run has {format_bytes(int(room.memory))} to spare there: "
             f"at most {widest:,} fits. {remedy if widest else 'Ask for more memory'}"
         )
+
+
+def _grouped(league: League, settings: BeamSettings, workers: int) -> BeamSettings:
+    """Runs vary so much that many workers do best with several wide beams."""
+    mode, groups = settings.mode, settings.groups
+    if groups and groups > workers:
+        raise InputError(f"{groups} groups need as many workers, and there are {workers}")
+    if groups and mode == "independent":
+        raise InputError("`groups` needs mode=wide; independent workers share no beam")
+    is_open = not (mode or groups or settings.width)
+    if is_open and workers >= 2 * LONG_RUNS and league.teams > _PROVABLE_TEAMS:
+        groups = max(LONG_RUNS, round(1.5 * workers ** (1 / 3)))
+    if groups or mode == "wide":
+        return dataclasses.replace(settings, mode="wide", groups=groups or 1)
+    return dataclasses.replace(settings, mode="independent")
 
 
 def _refuse_unfit_league(league: League, settings: BeamSettings) -> None:
@@ -128,14 +147,9 @@ def _widest(league: League, settings: BeamSettings, budget: Budget, room: Room) 
     return int(min(spare / room.workers / _bytes_per_width(league, settings, budget), _WIDEST))
 
 
-def _sharers(settings: BeamSettings, budget: Budget) -> int:
-    return budget.workers if settings.mode == "wide" else 1
-
-
 def _bytes_per_width(league: League, settings: BeamSettings, budget: Budget) -> float:
     """At each worker."""
     own = 1.125 * bytes_per_width(league.teams)  # Buffers keep an eighth in reserve.
     if settings.mode == "wide":
-        # States on their way are held by the sender and the receiver, and as bytes by both.
-        own = (HEADROOM * own + 4 * state_bytes(league.teams)) / budget.workers
+        own *= _EXCHANGE_ROOM / sharers(settings, budget.workers)
     return own

@@ -31,6 +31,7 @@ class BeamSearch(Solver):
     summary = "randomized beam search, game by game, guided by each team's least remaining travel"
     unit = "states"
     settings_type = BeamSettings
+    state_version = 2
     round_work = 50_000
 
     def __init__(self, instance: League, settings: BeamSettings, workers: int) -> None:
@@ -114,7 +115,8 @@ class BeamSearch(Solver):
         return ["no beam has reached the end of the season yet; resume, or use a smaller width"]
 
     def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
-        kind = WideWorker if self._settings.mode == "wide" else BeamWorker
-        worker = kind(self._league, self._settings, self._tools, rng, self._workers)
+        common = (self._league, self._settings, self._tools, rng, self._workers)
+        wide = self._settings.mode == "wide"
+        worker = WideWorker(*common, index) if wide else BeamWorker(*common)
         worker.begin(start)
         return worker

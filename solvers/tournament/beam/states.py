@@ -53,6 +53,21 @@ def path_words(depth: int) -> int:
     return -(-depth // 8)
 
 
+def as_rows(layer: Layer) -> np.ndarray:
+    """One array with a row for each state, as messages hold them."""
+    return np.concatenate([_head_words(layer), layer.teams, layer.games], axis=1)
+
+
+def fill_from_rows(layer: Layer, rows: np.ndarray) -> None:
+    first = 0
+    for part in (_head_words(layer), layer.teams, layer.games):
+        part[:], first = rows[:, first : first + part.shape[1]], first + part.shape[1]
+
+
+def _head_words(layer: Layer) -> np.ndarray:
+    return layer.heads.view(np.int64).reshape(-1, HEAD.itemsize // 8)
+
+
 def state_bytes(teams: int) -> int:
     return sum(part.nbytes for part in new_layer(1, teams))
 

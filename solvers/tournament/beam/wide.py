@@ -1,64 +1,75 @@
-"""One beam over all workers.
+"""One beam over a group of workers.
 
-Each worker rates the successors of its own states. Worker 0 adds up their histograms and names a
-cutoff, and only the survivors are built. Once a round, states move to the worker that their hash
-names, which brings equal ones together and evens out the load.
+Each worker keeps the best successors of its own states. Every few layers it deals its states out,
+by their hashes, to a few others. So each holds a fair sample of the beam, and its own cutoff is
+close to that of the whole, with no message about it. The group's first worker only plans each run,
+and names its result.
 """
 
-import math
 from typing import Annotated
 
 import numpy as np
 
 from hpc.collectives import Collectives
 from hpc.rng import Stream
-from hpc.state import Save
+from hpc.state import Save, Saved
 from hpc.worker import State, Turn
 from problems.ttp.instance import League
 from solvers.tournament.beam.settings import BeamSettings
-from solvers.tournament.beam.states import Layer, Season
-from solvers.tournament.beam.workers import BeamWorker, Stage, Tools
+from solvers.tournament.beam.states import Season, state_bytes
+from solvers.tournament.beam.workers import BeamWorker, Found, Stage, Tools
+from solvers.tournament.core.metropolis import NO_TRAVEL
 
-HEADROOM = 1.25
-"""How far above an even share a worker's part of the beam may be."""
-_BINS = 256
-_LEADER = 0
-
-
-def histogram_of(keys: np.ndarray) -> State:
-    low, high = (float(keys.min()), float(keys.max()) + 1.0) if len(keys) else (0.0, 1.0)
-    counts = np.bincount(((keys - low) * (_BINS / (high - low))).astype(np.intp), minlength=_BINS)
-    return {"low": low, "high": high, "counts": counts[:_BINS]}
+_PARTNERS = 8
+_LAYERS_BETWEEN = 6
+"""From one exchange to the next. A good state's descendants must not outgrow one worker."""
+_BATCH_BYTES = 2**20
+"""What a worker deals out before it waits for others. A checkpoint holds what is under way."""
+_DETERMINISTIC_BATCH_BYTES = 2**25
+"""There, each batch costs a round."""
 
 
-def global_cutoff(histograms: list[State], width: int) -> tuple[float, np.ndarray]:
-    """The key below which about `width` states lie, and how many of them each worker has."""
-    lows, highs = (np.array([each[end] for each in histograms]) for end in ("low", "high"))
-    counts = np.stack([each["counts"] for each in histograms])
-    before, rows = counts.cumsum(axis=1) - counts, np.arange(len(counts))
+def group_of(worker: int, workers: int, groups: int) -> range:
+    """Neighbours, who are likely to share a node. The sizes differ by one at most."""
+    number = ((worker + 1) * groups - 1) // workers
+    return range(number * workers // groups, (number + 1) * workers // groups)
 
-    def below(key: float) -> np.ndarray:
-        place = np.clip((key - lows) / (highs - lows) * _BINS, 0, _BINS)
-        bins = np.minimum(place.astype(np.intp), _BINS - 1)
-        return before[rows, bins] + (place - bins) * counts[rows, bins]
 
-    if counts.sum() <= width:
-        return math.inf, counts.sum(axis=1)
-    low, high = lows.min(), highs.max()
-    for _ in range(40):
-        middle = (low + high) / 2
-        low, high = (middle, high) if below(middle).sum() < width else (low, middle)
-    return float(high), below(high)
+def receivers_of(worker: int, group: range) -> list[int]:
+    """A generalised de Bruijn graph: in a group of any size, each also hears from as many.
+
+    Equal states go out by the same edge, which brings them eight times closer, until they merge.
+    """
+    partners = min(_PARTNERS, len(group))
+    return [group[(worker - group[0] + edge * len(group)) // partners] for edge in range(partners)]
 
 
 class WideWorker(BeamWorker):
+    """A worker whose own states are all dead ends keeps them, until others deal it new ones."""
+
     _all: Annotated[Collectives, Save("arrived")]
+    _meeting: Saved[int] = 0
+    """The depth of the next exchange, or of this one."""
+    _batches: Saved[int] = 1
+    """Of each exchange in this run."""
+    _batches_left: Saved[int] = 0
+    _undealt: Saved[int] = 0
+    """The first states of the layer. The others have come in this exchange."""
 
     def __init__(
-        self, league: League, settings: BeamSettings, tools: Tools, rng: Stream, workers: int
+        self,
+        league: League,
+        settings: BeamSettings,
+        tools: Tools,
+        rng: Stream,
+        workers: int,
+        index: int,
     ) -> None:
         super().__init__(league, settings, tools, rng, workers)
-        self._all = Collectives(workers)
+        self._group = group_of(index, workers, settings.groups or 1)
+        self._receivers = receivers_of(index, self._group)
+        self._place = index - self._group[0]
+        self._all = Collectives(self._group)
 
     def step(self, turn: Turn) -> int:
         self._all.receive(turn)
@@ -66,80 +77,106 @@ class WideWorker(BeamWorker):
         return super().step(turn)
 
     def _stages(self) -> dict[str, Stage]:
-        waits = {"join": self._join, "cut": self._cut, "receive": self._receive}
-        return super()._stages() | waits
+        own = {"join": self._join, "deal": self._deal, "receive": self._receive, "end": self._end}
+        return super()._stages() | own
 
     def _plan(self, turn: Turn, quota: int) -> int:
         self._stage = "join"
-        if turn.worker == _LEADER and not self._pacer.finished:
-            plan: State = {"width": 0}
-            if self._wants_run():
-                width = self._pacer.width(self._layers)
-                plan = {"width": width, "season": self._new_season()._asdict()}
-            self._all.broadcast(turn, "plan", plan)
+        if self._place == 0 and not self._pacer.finished:
+            self._all.broadcast(turn, "plan", self._new_plan(turn) if self._wants_run() else {})
         return 0
+
+    def _new_plan(self, turn: Turn) -> State:
+        batch = _DETERMINISTIC_BATCH_BYTES if turn.deterministic else _BATCH_BYTES
+        return {
+            "season": self._new_season()._asdict(),
+            "deadline": self._pacer.deadline,
+            "batches": 1 + self._width(self._layers) * state_bytes(self._league.teams) // batch,
+        }
 
     def _join(self, turn: Turn, quota: int) -> int:
         if (plan := self._all.from_one("plan")) is None:
             self.waiting = True
-        elif plan["width"]:
-            root = int(turn.worker == _LEADER)
-            self._start_run(Season(**plan["season"]), self._share(plan["width"]), size=root)
+        elif plan:
+            self._pacer.deadline, self._batches = plan["deadline"], plan["batches"]
+            root = int(self._place == 0)
+            self._start_run(Season(**plan["season"]), self._width(self._layers), size=root)
+            self._go_on_from(0)
         elif self._can_polish():
             self._start_polish(self._best_games)
         return 0
 
+    def _go_on_from(self, depth: int) -> None:
+        """The first layers grow so quickly that each is dealt out. The last are small."""
+        self._meeting = depth + (1 if depth < _LAYERS_BETWEEN else _LAYERS_BETWEEN)
+        if self._meeting > self._layers - _LAYERS_BETWEEN or len(self._group) == 1:
+            self._meeting = self._layers
+        self._stage = "expand"
+
     def _select(self, turn: Turn, quota: int) -> int:
-        self._all.send(turn, _LEADER, "histogram", histogram_of(self._beam.select()))
-        self._stage = "cut"
+        beam = self._beam
+        if alive := len(beam.select()) > 0:
+            beam.advance(self._width(beam.layers_left - 1))
+        if alive and beam.depth < self._meeting:
+            self._stage = "expand"
+        elif self._meeting < self._layers:
+            self._stage, self._batches_left = "deal", self._batches
+            self._undealt = beam.size * alive
+        else:
+            self._send_result(turn, beam.best() if alive else None)
         return 0
 
-    def _cut(self, turn: Turn, quota: int) -> int:
-        if histograms := self._all.from_all("histogram"):
-            self._all.broadcast(turn, "verdict", self._verdict(histograms))
+    def _deal(self, turn: Turn, quota: int) -> int:
+        end = min(self._undealt, self._beam.size)  # A checkpoint may have left states out.
+        self._undealt = end - end // self._batches_left
+        rows, hashes = self._beam.give(self._undealt, end)
+        edges = ((hashes >> np.uint64(24)) % np.uint64(len(self._receivers))).astype(np.uint8)
+        for edge, receiver in enumerate(self._receivers):
+            hand = {"rows": rows[edges == edge], "load": self._pacer.load}
+            self._all.send(turn, receiver, "states", hand)
+        self._stage = "receive"
+        return 0
+
+    def _receive(self, turn: Turn, quota: int) -> int:
+        if not (hands := self._all.from_several("states", len(self._receivers))):
+            self.waiting = True
+            return 0
+        for hand in hands:
+            if len(hand["rows"]):
+                self._beam.take(hand["rows"], self._meeting)
+        self._pacer.usual_load = sum(hand["load"] for hand in hands) / len(hands)
+        self._stage, self._batches_left = "deal", self._batches_left - 1
+        if self._batches_left == 0:
+            self._go_on_from(self._meeting)
+        return 0
+
+    def _send_result(self, turn: Turn, found: Found) -> None:
+        travel, games = found or (NO_TRAVEL, np.empty(0, np.uint8))
+        reached = min(self._beam.depth, self._layers - 1) * bool(self._beam.size)
+        result = {"travel": travel, "games": games, "reached": reached, "work": self._run_work}
+        self._all.send(turn, self._group[0], "result", result)
+        self._offer(found)
+        self._stage = "end"
+
+    def _end(self, turn: Turn, quota: int) -> int:
+        if results := self._all.from_all("result"):
+            best = min(results, key=lambda each: (each["travel"], -each["reached"]))
+            work = sum(each["work"] for each in results)
+            self._all.broadcast(turn, "verdict", best | {"work": work})
         if (verdict := self._all.from_one("verdict")) is None:
             self.waiting = True
             return 0
-        beam, self._stage = self._beam, "expand"
-        if not verdict["alive"] and beam.retreat(self._settings.retreats):
+        found = None if verdict["travel"] == NO_TRAVEL else (verdict["travel"], verdict["games"])
+        if found is None and self._beam.retreat(self._settings.retreats, verdict["reached"]):
+            self._go_on_from(self._beam.depth)
             return 0
-        beam.advance(self._share(verdict["width"]), verdict["cutoff"])
-        if not verdict["alive"] or beam.layers_left == 0:
-            self._end_run(turn, survived=verdict["alive"])
-        elif verdict["uneven"] or beam.round_begins:
-            self._send_states(turn)
+        if self._place == 0:
+            self._record_run(turn, found, verdict["work"], verdict["reached"])
+        self._end_run(found)
         return 0
 
-    def _verdict(self, histograms: list[State]) -> State:
-        width = self._pacer.width(self._beam.layers_left - 1)
-        cutoff, sizes = global_cutoff(histograms, width)
-        # The last cut is not needed, and must not lose all to a histogram's rounding.
-        cutoff = math.inf if self._beam.layers_left == 1 else cutoff
-        uneven = bool(sizes.max() > (1 + HEADROOM) / 2 * sizes.mean() + 50)
-        return {"cutoff": cutoff, "width": width, "alive": bool(sizes.any()), "uneven": uneven}
-
-    def _send_states(self, turn: Turn) -> None:
-        states = self._beam.states
-        owners = (states.heads["hash"] >> np.uint64(24)) % np.uint64(self._workers)
-        rows = np.argsort(owners.astype(np.uint16), kind="stable")
-        ends = np.searchsorted(owners[rows], np.arange(1, self._workers))
-        for owner, own in enumerate(np.split(rows, ends)):
-            self._all.send(turn, owner, "states", Layer(*(part[own] for part in states))._asdict())
-        self._beam.take([Layer(*(part[:0] for part in states))])
-        self._stage = "receive"
-
-    def _receive(self, turn: Turn, quota: int) -> int:
-        if parts := self._all.from_all("states"):
-            self._beam.take([Layer(**part) for part in parts])
-            self._stage = "expand"
-        else:
-            self.waiting = True
-        return 0
-
-    def _share(self, width: int) -> int:
-        return min(width, int(HEADROOM * width / self._workers) + 100)
-
-    def restore(self, state: State) -> None:
-        super().restore(state)
-        if self._stage == "cut":
-            self._beam.select()
+    def _width(self, layers_left: int) -> int:
+        """Of this worker's part."""
+        if self._settings.width:
+            return -(-self._settings.width // len(self._group))
+        return self._pacer.width(layers_left)

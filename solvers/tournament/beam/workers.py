@@ -25,8 +25,12 @@ MOVES_PER_STATE = 3
 _POLISH_COOLING = Cooling(0.18, 0.08)
 _POLISH_SHARE = 0.05
 _POLISH_STEPS = 50
+_SAVED_STATES = 4_000_000
+"""Of automatic widths, the most that a checkpoint holds of all workers together."""
 
 Stage = Callable[[Turn, int], int]
+Found = tuple[int, np.ndarray] | None
+"""The travel and the games of a run's best schedule, if it survived."""
 
 
 class Tools(NamedTuple):
@@ -44,6 +48,8 @@ class BeamWorker(TournamentWorker):
     _run_work: Saved[int]
     _polish_work: Saved[int]
     _polished: Saved[int]
+    _polish_began: Saved[float] = 0.0
+    """The share of the budget that was spent by then."""
     _beam: Saved[Beam]
     _annealer: Saved[Annealer]
     _pacer: Saved[Pacer]
@@ -71,9 +77,12 @@ class BeamWorker(TournamentWorker):
         self._offer(self._annealer.best)
 
     def step(self, turn: Turn) -> int:
-        self._pacer.turn_begins(turn.progress)
+        self._pacer.turn_begins(turn)
+        if not (turn.deterministic or self._settings.width):
+            self._beam.most_saved = _SAVED_STATES // self._workers
         stages, done = self._stages(), 0
-        while done < turn.quota and not self.waiting:
+        # Messages leave when the turn ends, and others are waiting for them.
+        while done < turn.quota and not (self.waiting or turn.outbox):
             done += stages[self._stage](turn, turn.quota - done)
         self._pacer.turn_ends(done)
         return done
@@ -105,16 +114,22 @@ class BeamWorker(TournamentWorker):
     def _select(self, turn: Turn, quota: int) -> int:
         beam = self._beam
         self._stage = "expand"
-        if len(beam.select()) == 0 and beam.retreat(self._settings.retreats):
+        if len(beam.select()) == 0 and beam.retreat(self._settings.retreats, beam.depth):
             return 0
         beam.advance(self._pacer.width(beam.layers_left - 1))
         if beam.size == 0 or beam.layers_left == 0:
-            self._end_run(turn, survived=beam.size > 0)
+            found = beam.best() if beam.size else None
+            self._record_run(turn, found, self._run_work, beam.depth - 1)
+            self._end_run(found)
         return 0
 
     def _polish(self, turn: Turn, quota: int) -> int:
         work = min(quota, self._polish_work - self._polished, self._polish_work // _POLISH_STEPS)
-        temperature = _POLISH_COOLING.at(self._polished / self._polish_work)
+        if self._polished == 0:
+            self._polish_began = turn.progress
+        # It cools faster where the budget would end first.
+        hurry = (turn.progress - self._polish_began) / max(1 - self._polish_began, 1e-9)
+        temperature = _POLISH_COOLING.at(max(self._polished / self._polish_work, hurry))
         self._annealer.run(work * MOVES_PER_STATE, temperature)
         self._offer(self._annealer.best)
         self._polished += work
@@ -127,8 +142,8 @@ class BeamWorker(TournamentWorker):
         return self._league.teams * (self._league.teams - 1)
 
     def _is_optimal(self) -> bool:
-        whole_beam = self._settings.mode == "independent"
-        return whole_beam and self._beam.exhaustive and self._pacer.runs > 0
+        whole_beam = self._settings.mode != "wide"
+        return whole_beam and self._beam.exhaustive and self._beam.size > 0
 
     def _wants_run(self) -> bool:
         return self._pacer.plan_run() or not self._can_polish()
@@ -148,21 +163,23 @@ class BeamWorker(TournamentWorker):
         self._beam.begin(season, width, size)
         self._stage, self._run_work = "expand", 0
 
-    def _end_run(self, turn: Turn, survived: bool) -> None:
+    def _record_run(self, turn: Turn, found: Found, work: int, games: int) -> None:
+        """`games` were played in the last states that were expanded."""
+        width = work // (games + 1)
+        if found is None:
+            turn.record("dead_beams", width=width, games=games)
+        else:
+            cost = self._league.cost(found[0])
+            turn.record("runs", width=width, cost=cost, optimal=self._is_optimal())
+
+    def _end_run(self, found: Found) -> None:
         self._stage = "plan"
-        mean_width = self._run_work // self._beam.depth
-        self._pacer.run_ends(survived)
-        if self._beam.size:
-            travel, games = self._beam.best()
-            self._offer((travel, games))
-            cost = self._league.cost(travel)
-            turn.record("runs", width=mean_width, cost=cost, optimal=self._is_optimal())
-            if self._settings.polish:
-                self._start_polish(games)
-        elif not survived:
-            turn.record("dead_beams", width=mean_width, games=self._beam.depth - 1)
-            if self._settings.width is None and self._pacer.runs == 0:
-                self._fall_back()
+        self._pacer.run_ends(survived=found is not None)
+        self._offer(found)
+        if found is not None and self._settings.polish:
+            self._start_polish(found[1])
+        elif self._settings.width is None and self._pacer.runs == 0:
+            self._fall_back()
 
     def _fall_back(self) -> None:
         """Until a beam survives, a constructed schedule stands in."""

@@ -11,6 +11,8 @@ from problems.ttp.moves import new_cells
 from problems.ttp.schedule import Rules, load, new_schedule, whole_season
 from solvers.tournament.core.metropolis import GAUGES, NO_TRAVEL, Walk, walk_on
 
+MOVES_PER_SECOND = 8e6
+"""A rough rate, for sharing out a time limit."""
 _QUENCH_SHARE = 0.05
 
 

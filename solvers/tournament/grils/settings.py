@@ -8,22 +8,24 @@ from problems.settings import preset_setting, setting
 @dataclass(frozen=True)
 class GrilsSettings:
     preset: str = preset_setting()
-    cooperation: str = setting(
-        "pool",
-        "the chapter's PAR-I, PAR-O, PAR-1P or PAR-MP",
+    cooperation: str | None = setting(
+        None,
+        "the chapter's PAR-I, PAR-O, PAR-1P or PAR-MP, or a pool with no master; "
+        "auto is pool, and gossip from 4 workers on",
         paper="pool",
-        choices=("independent", "one-off", "elite", "pool"),
+        choices=("independent", "one-off", "elite", "pool", "gossip"),
     )
-    elite_share: float = setting(
-        0.1,
-        "chance that an iteration starts from an elite schedule (Q)",
+    elite_share: float | None = setting(
+        None,
+        "chance that an iteration starts from an elite schedule (Q); auto is 0.1, for gossip 0.8",
         paper="0.1",
         low=0,
         high=1,
     )
     pool_size: int | None = setting(
         None,
-        "elite schedules in the pool (M); auto is one per worker, as in the chapter",
+        "elite schedules in the pool (M); auto is one per worker, as in the chapter, "
+        "and for gossip at most 32",
         low=1,
         high=100_000,
     )

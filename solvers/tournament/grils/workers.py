@@ -24,12 +24,12 @@ class IndependentWorker(TournamentWorker):
     _masters_travel: Saved[int]
 
     def __init__(
-        self, league: League, rules: Rules, settings: GrilsSettings, rng: Stream, master: int
+        self, league: League, rules: Rules, settings: GrilsSettings, rng: Stream, workers: int
     ) -> None:
         super().__init__(league, rng)
         self._grasp = Grasp(league, rules, settings, rng)
-        self._elite_share = settings.elite_share
-        self._master = [master]
+        self._elite_share = settings.elite_share or 0.0
+        self._master = [workers]  # It is numbered after them.
         self._begun = False
         self._parent = NO_SLOT
         """The master's slot from which this iteration started."""
@@ -63,8 +63,11 @@ class IndependentWorker(TournamentWorker):
                 cost = self._league.cost(self._grasp.best[0])
                 turn.record("iterations", parent=self._parent, cost=cost)
                 self._after_iteration(turn)
-                self._begin_iteration(None)
+                self._next_iteration(turn)
         return done
+
+    def _next_iteration(self, turn: Turn) -> None:
+        self._begin_iteration(None)
 
     def _after_first_construction(self, turn: Turn) -> None:
         pass

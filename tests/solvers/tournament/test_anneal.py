@@ -3,13 +3,13 @@ import pytest
 
 import skerry
 from hpc.rng import stream
-from hpc.worker import Message, Turn
+from hpc.worker import Turn
 from problems.ttp.problem import Ttp
 from problems.ttp.schedule import solution_of
 from solvers.solver import Budget
 from solvers.tournament.anneal.settings import AnnealSettings
 from solvers.tournament.anneal.solver import Anneal
-from solvers.tournament.anneal.workers import Referee
+from solvers.tournament.anneal.workers import partner_of
 from solvers.tournament.core.annealer import Cooling
 
 
@@ -22,23 +22,38 @@ def solve(instance="euclidean:8", **settings):
     return skerry.solve("ttp", instance, solver="anneal", settings=settings, **limits)
 
 
-def test_the_worst_quarter_restart_from_the_best_once_all_have_reported():
-    referee, travels = Referee(league(4), workers=8), [50, 90, 10, 70, 80, 30, 20, 60]
-    reports = [
-        Message(worker, 8, "report", {"stage": 3, "travel": travel, "games": worker})
-        for worker, travel in enumerate(travels)
-    ]
-    referee.step(early := Turn(8, 1, inbox=reports[:7]))
-    referee.step(turn := Turn(8, 1, inbox=reports[7:]))
-    assert not early.outbox
-    assert {(sent.receiver, sent.body["games"]) for sent in turn.outbox} == {(1, 2), (4, 2)}
+@pytest.mark.parametrize("workers", [2, 3, 64, 1000])
+def test_each_worker_hears_from_one_other_and_a_schedule_can_reach_all_in_a_cycle(workers):
+    settings = Anneal.resolve(league(8), AnnealSettings(), Budget(workers, 1, None))
+    holders = {0}
+    for stage in range(1, settings.comparisons + 1):
+        partners = np.array([partner_of(worker, workers, stage) for worker in range(workers)])
+        assert sorted(partners) == list(range(workers))
+        assert (partners != np.arange(workers)).all()
+        holders |= set(partners[list(holders)])
+    assert len(holders) == workers
+
+
+def test_a_worker_takes_only_a_better_schedule_of_its_own_cycle():
+    settings = AnnealSettings("polygon", cycles=2, comparisons=4)
+    solver = Anneal(league(8), settings, 2)
+    good, poor = (solver.worker(index, stream(1, index), None) for index in range(2))
+    good.step(Turn(0, 200_000))
+    good.step(from_good := Turn(0, 0, progress=0.15))
+    poor.step(from_poor := Turn(1, 0, progress=0.15))
+    assert good.best_cost < poor.best_cost
+    good.step(ignored := Turn(0, 0, progress=0.15, inbox=from_poor.outbox))
+    poor.step(taken := Turn(1, 0, progress=0.15, inbox=from_good.outbox))
+    assert poor.best_cost == good.best_cost
+    poor.step(late := Turn(1, 0, progress=0.55, inbox=from_good.outbox))
+    assert [len(turn.events) for turn in (ignored, taken, late)] == [0, 1, 0]
 
 
 def test_restarts_happen_in_a_run_and_can_be_switched_off():
     together, apart = solve(cycles=1, comparisons=3), solve(cycles=1, comparisons=0)
-    assert together.events["restarts"]["stage"].tolist() == [1, 2, 3]
+    assert set(together.events["restarts"]["stage"]) == {1, 2, 3}
     assert not apart.events
-    assert together.by_worker["cost"][:4].tolist() != apart.by_worker["cost"].tolist()
+    assert together.by_worker["cost"].tolist() != apart.by_worker["cost"].tolist()
 
 
 def test_the_temperatures_follow_the_scale_of_the_distances(tmp_path):

@@ -4,13 +4,15 @@ import pytest
 import skerry
 from hpc.shared import compute_shared
 from hpc.transport import LocalTransport
+from hpc.worker import Turn
 from problems.ttp.problem import Ttp
+from solvers.solver import Budget
 from solvers.tournament.beam.beam import Beam, noise_quantiles
 from solvers.tournament.beam.pacing import Pacer
 from solvers.tournament.beam.settings import BeamSettings
 from solvers.tournament.beam.solver import BeamSearch
 from solvers.tournament.beam.states import Season
-from solvers.tournament.beam.wide import global_cutoff, histogram_of
+from solvers.tournament.beam.wide import group_of, receivers_of
 from tests import processes
 
 PLAIN = {"noise": 0, "order": "lexicographic", "break_symmetry": False, "polish": False}
@@ -126,11 +128,11 @@ def test_a_stall_narrows_the_beam_only_gently():
     pacer = Pacer(BeamSettings(max_width=10**9, mode="wide"), workers=1)
     pacer.run_ends(survived=True)
     for turn in range(200):
-        pacer.turn_begins(turn / 1000)
+        pacer.turn_begins(Turn(0, 1, turn / 1000))
         pacer.turn_ends(10_000)
     pacer.plan_run()
     assert pacer.width(layers_left=100) == pytest.approx(10**7 * (0.94 - 0.2) / 100, rel=0.01)
-    pacer.turn_begins(0.6)
+    pacer.turn_begins(Turn(0, 1, 0.6))
     assert pacer.width(layers_left=99) > 0.85 * 74_000
 
 
@@ -148,12 +150,75 @@ def test_a_checkpoint_holds_less_than_the_moves():
     assert saved < 0.5 * 70 * 5000
 
 
-def test_a_global_cutoff_leaves_about_the_width():
-    chance = np.random.default_rng(1)
-    keys = [chance.normal(mean, 10, size) for mean, size in ((0, 9000), (15, 5000), (0, 0))]
-    cutoff, sizes = global_cutoff([histogram_of(own) for own in keys], 6000)
-    assert [(own < cutoff).sum() for own in keys] == pytest.approx(sizes, abs=20)
-    assert sizes.sum() == pytest.approx(6000)
+def test_a_capped_checkpoint_keeps_the_best_states_and_proves_nothing():
+    beam, resumed = new_beam("euclidean:6", 10**5), new_beam("euclidean:6", 1)
+    for _ in range(4):
+        step(beam)
+    beam.most_saved = 50
+    resumed.restore(beam.state())
+    whole, kept = (
+        sorted(heads["travel"] + heads["remaining"])
+        for heads in (beam.states.heads, resumed.states.heads)
+    )
+    assert kept == whole[:50] != whole
+    assert (beam.exhaustive, resumed.exhaustive) == (True, False)
+
+
+def test_states_that_are_given_and_taken_stay_the_same():
+    giver, taker = new_beam("euclidean:8", 300), new_beam("euclidean:8", 300)
+    for _ in range(20):
+        step(giver)
+    paths = sorted(giver.states.games.tolist())
+    for first, end in ((50, 120), (200, 230)):
+        taker.take(giver.give(first, end)[0], giver.depth)
+    assert (giver.size, taker.size) == (200, 100)
+    assert sorted(giver.states.games.tolist() + taker.states.games.tolist()) == paths
+    replayed = new_beam("euclidean:8", 300)
+    replayed.restore(taker.state())
+    assert all(map(np.array_equal, replayed.states, taker.states))
+
+
+@pytest.mark.parametrize(("workers", "groups"), [(1, 1), (5, 2), (13, 6), (100, 7), (1024, 1)])
+def test_each_worker_deals_to_at_most_eight_of_its_group_and_hears_from_as_many(workers, groups):
+    found = {group_of(worker, workers, groups) for worker in range(workers)}
+    assert sorted(worker for group in found for worker in group) == list(range(workers))
+    assert len(found) == groups
+    for group in found:
+        edges = {(worker, to) for worker in group for to in receivers_of(worker, group)}
+        assert sorted(to for _, to in edges) == sorted([*group] * min(8, len(group)))
+
+
+def test_many_workers_form_groups_that_grow_with_them_unless_a_width_is_given():
+    def chosen(workers, **given):
+        league = Ttp().load("circ:12", Ttp.settings_type())
+        settings = BeamSearch.resolve(league, BeamSettings(**given), Budget(workers, 60, None))
+        return settings.mode, settings.groups
+
+    assert chosen(2) == chosen(64, width=100) == ("independent", None)
+    assert [chosen(workers) for workers in (12, 64, 1024)] == [("wide", n) for n in (6, 6, 15)]
+    assert chosen(64, mode="wide") == ("wide", 1)
+
+
+def test_each_group_makes_wider_runs_than_a_worker_could():
+    limits = {"workers": 12, "work": 100_000, "deterministic": True}
+    runs = solve("euclidean:10", limits, groups=3).events["runs"]
+    assert set(runs["worker"]) == {0, 4, 8}
+    assert runs["width"].max() > 2 * 100_000 / 90
+
+
+def test_a_wide_beam_that_dies_retreats_retries_and_then_says_so():
+    with pytest.warns(RuntimeWarning, match="every beam died out"):
+        result = solve("circ:16", {"workers": 2}, width=2, bound="short", mode="wide", retries=1)
+    assert (result.stop_reason, len(result.events["dead_beams"])) == ("finished", 2)
+
+
+def test_dealing_in_batches_loses_no_state(monkeypatch):
+    options = {"workers": 3, "deterministic": True}
+    whole = solve("euclidean:8", options, width=900, mode="wide", **PLAIN)
+    monkeypatch.setattr("solvers.tournament.beam.wide._DETERMINISTIC_BATCH_BYTES", 15_000)
+    batched = solve("euclidean:8", options, width=900, mode="wide", **PLAIN)
+    assert (batched.cost, batched.work) == (whole.cost, whole.work)
+    assert batched.by_worker["messages"].sum() > 2 * whole.by_worker["messages"].sum()
 
 
 def test_the_wide_beam_shares_one_width_evenly():
@@ -181,6 +246,8 @@ def test_past_the_tables_a_cheaper_bound_takes_over_and_says_so(teams, tmp_path)
         ("circ:12", {"width": 10**11}, "needs .* at most .* fits"),
         ("circ:8", {"bound": "mnt", "streak": 4}, "streaks up to 3"),
         ("circ:8", {"runs": 2}, "needs a `width`"),
+        ("circ:8", {"groups": 2}, "2 groups need as many workers"),
+        ("circ:8", {"groups": 1, "mode": "independent"}, "needs mode=wide"),
         ("circ:34", {}, "up to 32 teams"),
     ],
 )

@@ -13,6 +13,8 @@ from problems.ttp.instance import League
 from problems.ttp.moves import new_cells
 from problems.ttp.schedule import new_schedule, rules_of, solution_of
 from problems.ttp.timetables import polygon, two_groups
+from solvers.solver import Budget
+from solvers.tournament.grils.gossip import Elite, Entry
 from solvers.tournament.grils.grasp import Grasp
 from solvers.tournament.grils.masters import NO_SLOT, PoolMaster
 from solvers.tournament.grils.perturbation import perturb
@@ -175,3 +177,61 @@ def test_a_tenth_of_the_iterations_start_from_an_elite_schedule(cooperation):
         answers = masters_turn.outbox
         parents += [row["parent"] for _, row in turn.events]
     assert np.mean(np.array(parents) != NO_SLOT) == pytest.approx(0.1, abs=0.03)
+
+
+def test_a_gossip_pool_holds_the_best_of_each_of_the_best_lines():
+    chance, elite, best = np.random.default_rng(1), Elite(5), {}
+    for travel in chance.permutation(300).tolist():
+        line = int(chance.integers(20))
+        best[line] = min(travel, best.get(line, travel))
+        taken = elite.add(Entry(travel, line, 0, None))
+        expected = sorted((travel, line) for line, travel in best.items())[:5]
+        assert [entry[:2] for entry in elite.entries] == expected
+        assert taken == ((travel, line) in expected)
+    assert not elite.add(Entry(elite.entries[0].travel, 99, 0, None))
+
+
+def test_draws_favour_the_best_whatever_the_pools_size_and_narrow_towards_the_end():
+    elite, rng = Elite(32), stream(1, 0)
+    for travel in range(32):
+        elite.add(Entry(travel, travel, 0, None))
+    early, late = (np.bincount([elite.draw(rng, at) for _ in range(3000)]) for at in (0, 0.9))
+    assert (len(early), len(late)) == (32, 2)
+    assert early[0] > 5 * early[1:].mean()
+
+
+def test_gossip_starts_iterations_from_what_other_workers_found():
+    iterations = events("gossip")["iterations"]
+    assert np.mean(iterations["parent"] != NO_SLOT) == pytest.approx(0.8, abs=0.1)
+    best = iterations["cost"].min()
+    assert set(iterations["worker"][iterations["cost"] == best]) == set(range(WORKERS))
+
+
+def test_a_checkpoint_holds_each_schedule_of_a_gossip_pool_once_and_the_pool_returns():
+    solver = Grils(lopsided(8), GrilsSettings("gossip", 0.0, 4, **BRIEF), workers=2)
+
+    def exchange(workers, quota):
+        letters = []
+        for index, work in ((0, quota), (1, quota), (0, 0)):
+            workers[index].step(turn := Turn(index, work, inbox=letters))
+            letters = turn.outbox
+        return [[entry.travel for entry in worker._elite.entries] for worker in workers]
+
+    first, resumed = ([solver.worker(n, stream(1, n), None) for n in range(2)] for _ in range(2))
+    pools = exchange(first, 1000)
+    states = [worker.state() for worker in first]
+    saved = [travel for state in states for travel in state["elite"]["travel"]]
+    assert sorted(saved) == pools[0] == pools[1]
+    for worker, state in zip(resumed, states, strict=True):
+        worker.restore(state)
+    assert exchange(resumed, 0) == pools
+
+
+def test_gossip_is_for_four_workers_or_more_and_fits_its_coolings_to_the_budget():
+    def chosen(workers, seconds):
+        return Grils.resolve(lopsided(16), GrilsSettings(), Budget(workers, seconds, None))
+
+    few, many, brief = chosen(2, 0.5), chosen(1024, 60), chosen(1024, 0.5)
+    assert (few.cooperation, few.elite_share, few.pool_size) == ("pool", 0.1, 2)
+    assert (many.cooperation, many.elite_share, many.pool_size) == ("gossip", 0.8, 32)
+    assert brief.anneal < many.anneal == few.anneal

@@ -3,11 +3,13 @@
 from statistics import median
 
 import numpy as np
+from scipy.stats import rankdata
 
+import skerry
 from benchmarks.bench import Bench, header, row, verdict
 from benchmarks.series import Call, on_one_core, on_ranks
 from jobs.result import timed_seconds
-from solvers.general.islands.planners import PLANNERS
+from solvers.general.islands.planners import PLANNERS, Change, Table, best_helper
 
 SEVEN = "annealing,tabu,climb,evolution,de,random,brute"
 # Problem, instance, preset, the optimum, and the target.
@@ -20,6 +22,13 @@ CASES = [
     ("binpacking", "Falkenauer_u1000_00.txt", "default", 399, 400),
     *(("bbob", f"f{number}:10", "default", 1e-8, 1e-6) for number in (8, 14, 17)),
     ("bbob", "f4:10", "default", 1e-8, None),
+]
+_FOR_PLANNERS = [
+    ("tsp", "xql662.tsp"),
+    ("binpacking", "uniform:1000"),
+    ("vertexcover", "frb40-19-1.mis"),
+    ("bbob", "f8:10"),
+    ("bbob", "f17:10"),
 ]
 
 
@@ -67,24 +76,38 @@ def whole_bbob(bench: Bench) -> None:
 
 
 def planners(bench: Bench) -> None:
-    """Table IV: runs in the top quartile; 8 islands with the paper's methods, 1 s on one core"""
-    instances = [
-        ("tsp", "xql662.tsp"),
-        ("binpacking", "uniform:1000"),
-        ("vertexcover", "frb59-26-5.mis"),
-        *(("bbob", f"f{number}:10") for number in (4, 8, 14, 17)),
-    ]
-    names, seeds = [name for name in PLANNERS if name != "homogeneous"], bench.seeds(24)
-    schedule = {"methods": SEVEN, "migrate_every": 0.002, "replan_every": 0.005}
-    counts = []
-    for problem, instance in instances:
-        calls = [
-            _call(bench, problem, instance, seed, planner=name, **schedule) | {"time": 1}
-            for name in names
-            for seed in seeds
-        ]
-        costs = np.array([each.cost for each in on_one_core(calls)]).reshape(len(names), -1)
+    """simulated: Table IV, the runs in the top quartile; the paper's methods on 8 cores"""
+    names, seeds = [name for name in PLANNERS if name != "homogeneous"], bench.seeds(6)
+    counts, places, heard = [], [], []
+    for problem, instance in _FOR_PLANNERS:
+        calls = [_planned(bench, problem, instance, seed, name) for name in names for seed in seeds]
+        results = on_ranks([calls[0], *calls], 1)[1:]  # A process's first set-up is slow.
+        costs = np.array([each.cost for each in results]).reshape(len(names), -1)
         counts.append((costs <= np.quantile(costs, 0.25)).sum(axis=1))
-    header("Planner", *(instance.partition(".")[0] for _, instance in instances), "Sum")
-    for name, own in zip(names, np.transpose(counts), strict=True):
-        row(f"`{name}`", *own, own.sum())
+        places.append(100 * (rankdata(costs).reshape(costs.shape) - 0.5) / costs.size)
+        heard += _islands_heard(bench, problem, instance)
+    instances = (instance.partition(".")[0] for _, instance in _FOR_PLANNERS)
+    header("Planner", *instances, "Sum", "Mean percentile")
+    for name, own, ranks in zip(names, np.transpose(counts), np.hstack(places), strict=True):
+        error = ranks.std(ddof=1) / np.sqrt(len(ranks))
+        row(f"`{name}`", *own, own.sum(), f"{ranks.mean():.0f} ± {error:.0f}")
+    measured = f"before {heard.count(8)} of {len(heard)}"
+    verdict("all islands report before each re-plan", measured, min(heard) == 8)
+
+
+def _planned(bench: Bench, problem: str, instance: str, seed: int, planner: object) -> Call:
+    schedule = {"methods": SEVEN, "migrate_every": 0.0015, "replan_every": 0.006}
+    call = _call(bench, problem, instance, seed, planner=planner, **schedule)
+    return call | {"simulate": 8, "time": 0.11}
+
+
+def _islands_heard(bench: Bench, problem: str, instance: str) -> list[int]:
+    """For each re-plan of one run, the islands that had reported since the last."""
+    heard = []
+
+    def counting(table: Table, rng: np.random.Generator) -> Change:
+        heard.append(int(np.isfinite(table.mean_fitness).sum()))
+        return best_helper(table, rng)
+
+    skerry.solve(**_planned(bench, problem, instance, 1, counting))
+    return heard

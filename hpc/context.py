@@ -1,7 +1,7 @@
 """A worker's context: all that the engine keeps for it, as a scheduler does for a process."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -43,6 +43,10 @@ class Record:
     def without_state(self) -> "Record":
         """What still holds for a solver that has changed."""
         return Record(self.index, self.account, self.logs, self.cost, self.solution)
+
+    def without_mail(self, state: State) -> "Record":
+        """The same worker in that state, for a solver whose messages have changed."""
+        return replace(self, state=state, waiting=False, inbox=[], outbox=[])
 
 
 class WorkerContext:

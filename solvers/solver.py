@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from hpc.context import Record
 from hpc.shared import SharedArray
 from hpc.worker import Worker
 
@@ -77,7 +78,7 @@ class Solver(ABC):
     """The unit of work, in the plural."""
     settings_type: ClassVar[type]
     state_version: ClassVar[int] = 1
-    """Raise it when the workers' state changes: older checkpoints then go on from solutions."""
+    """Raise it when the workers cannot read their older state, and have `migrated` convert that."""
 
     pools_work: ClassVar[bool] = False
     """Whether a helper hands out each call, and pays for none twice. It evaluates the starts."""
@@ -125,6 +126,11 @@ class Solver(ABC):
     @abstractmethod
     def warm_up(cls, instance: Any, settings: Any) -> None:
         """Call, on a tiny input, every kernel that a run on this instance will call."""
+
+    @classmethod
+    def migrated(cls, record: Record, version: int, instance: Any, settings: Any) -> Record:
+        """A worker's record of another `state_version`, as today's worker can go on from it."""
+        return record.without_state()
 
     def learn(self, past: Past) -> None:  # noqa: B027
         """Called before the workers of a solver that `pools_work` are made."""

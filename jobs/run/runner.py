@@ -296,37 +296,42 @@ class Runner(contextlib.ExitStack):
 
     def _deal_records(self, path: Path, earlier: Result) -> dict[int, Record]:
         """Send each rank the records of its own workers."""
-        indices, outdated = on_root(self._transport, lambda: self._checkpoint_index(path))
-        errors = []
+        job, errors = self.job, []
+        lost: list[int] = []
+        version, indices = on_root(self._transport, lambda: _checkpoint_index(path))
 
         def share_of(rank: int) -> list[Record]:
             from jobs.resultfile import layout
 
-            own = [i for i in indices if rank_of(i, self.job.workers, self._transport.size) == rank]
+            own = [i for i in indices if rank_of(i, job.workers, self._transport.size) == rank]
             try:
                 with layout.opened(path) as file:
-                    return [layout.read_record(file, index) for index in own]
+                    records = [layout.read_record(file, index) for index in own]
             except InputError as error:
                 errors.append(error)  # The other ranks still wait for their share.
                 return []
+            if version != job.solver_type.state_version:
+                context = version, job.instance, job.solver_settings
+                records = [job.solver_type.migrated(each, *context) for each in records]
+                lost.extend(each.index for each in records if each.state is None)
+            return records
 
         records = self._transport.deal(share_of)
         share_error(self._transport, errors[0] if errors else None)
-        restore_logs(records, earlier)
-        return {record.index: record.without_state() if outdated else record for record in records}
-
-    def _checkpoint_index(self, path: Path) -> tuple[list[int], bool]:
-        from jobs.resultfile import layout
-
-        with layout.opened(path) as file:
-            version, indices = layout.read_checkpoint_index(file)
-        outdated = bool(indices) and version != self.job.solver_type.state_version
-        if outdated:
+        if lost:
             self._observer.warn(
-                f"{self.job.config.solver} has changed since {path} was written: "
+                f"{job.config.solver} has changed since {path} was written: "
                 "its workers go on from their stored solutions"
             )
-        return indices, outdated
+        restore_logs(records, earlier)
+        return {record.index: record for record in records}
+
+
+def _checkpoint_index(path: Path) -> tuple[int, list[int]]:
+    from jobs.resultfile import layout
+
+    with layout.opened(path) as file:
+        return layout.read_checkpoint_index(file)
 
 
 def _past(job: Job, calls: CallLog, earlier: Result | None) -> tuple[Past, int]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hpc.rng import Stream, next_word
-from hpc.state import Saved, SavedInPlace
+from hpc.state import Saved, SavedInPlace, State
 from hpc.worker import Turn, Worker
 from solvers.sat.elite import Elite
 from solvers.sat.settings import RelinkSettings
@@ -33,6 +33,11 @@ class Pool(Worker):
                 start = craft_start(elites, self._elites[worker], self._settings, rng)
                 turn.send([worker], "start", {"bits": np.packbits(start)})
         return 0
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        if "workers" not in state:  # The first release did not keep their order.
+            self._workers = sorted(self._elites, key=lambda each: self._elites[each].standing)
 
     def _note(self, worker: int, elite: Elite) -> None:
         """A worker's best never gets worse, so only the sender can move to the front."""

@@ -31,7 +31,6 @@ class Relink(Solver):
     summary = "a portfolio of local searches that share and merge their best assignments"
     unit = "flips"
     settings_type = RelinkSettings
-    state_version = 2
 
     def __init__(self, instance: Formula, settings: RelinkSettings, workers: int) -> None:
         self._settings, self._workers = settings, workers

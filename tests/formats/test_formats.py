@@ -1,7 +1,6 @@
 """Files that released versions wrote, which every later one must open and resume."""
 
 import shutil
-import warnings
 from pathlib import Path
 
 import pytest
@@ -22,13 +21,12 @@ def test_every_solver_has_a_fixture():
     assert {path.stem for path in RUNS} >= SOLVERS.keys()
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("path", RUNS, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_stopped_run_opens_and_goes_on(path, tmp_path):
     before = skerry.load(path)
-    assert (before.stop_reason, before.config["solver"]) == ("signal", path.stem)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*go on from their stored solutions")
-        after = skerry.resume(shutil.copy(path, tmp_path))
+    assert (before.stop_reason, before.config["solver"]) == ("signal", path.name.split(".")[0])
+    after = skerry.resume(shutil.copy(path, tmp_path))  # It would warn of a state that it dropped.
     assert after.stop_reason in ("work", "finished")
     assert len(after.launches) == 2
     assert after.work >= before.work

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from hpc.context import Record
 from hpc.rng import Stream, stream
 from hpc.worker import Turn, Worker
 from problems.errors import InputError
@@ -74,6 +75,15 @@ class Anneal(Solver):
         for timetable in _COOLING:
             solver = cls(league, AnnealSettings(timetable), 1)
             solver.worker(0, stream(0, 0), None).step(Turn(0, 1))
+
+    @classmethod
+    def migrated(
+        cls, record: Record, version: int, instance: League, settings: AnnealSettings
+    ) -> Record:
+        """In version 1, all mail went to or came from a referee."""
+        if version != 1 or record.state is None:
+            return record.without_state()
+        return record.without_mail(record.state)
 
     def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
         cooling = _cooling_of(self._league, self._settings)

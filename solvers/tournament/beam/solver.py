@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from hpc.context import Record
 from hpc.rng import Stream, stream
 from hpc.shared import SharedArray, compute_shared
 from hpc.transport import LocalTransport
@@ -18,6 +19,7 @@ from solvers.solver import Budget, Solver
 from solvers.tournament.beam import sizing
 from solvers.tournament.beam.beam import noise_quantiles
 from solvers.tournament.beam.bounds import TABULATED, Bound, new_bound
+from solvers.tournament.beam.migration import from_version_1
 from solvers.tournament.beam.settings import BeamSettings
 from solvers.tournament.beam.states import Season, new_layer, remaining_travel, replay
 from solvers.tournament.beam.tables import fill_table, table_shape, table_type
@@ -113,6 +115,16 @@ class BeamSearch(Solver):
                 "Any schedule that is reported is not a beam's"
             ]
         return ["no beam has reached the end of the season yet; resume, or use a smaller width"]
+
+    @classmethod
+    def migrated(
+        cls, record: Record, version: int, instance: League, settings: BeamSettings
+    ) -> Record:
+        if version != 1 or record.state is None:
+            return record.without_state()
+        if settings.mode != "wide":
+            return record
+        return record.without_mail(from_version_1(record.state, instance.teams))
 
     def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
         common = (self._league, self._settings, self._tools, rng, self._workers)

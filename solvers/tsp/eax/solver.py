@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hpc.context import Record
 from hpc.rng import Stream, stream
 from hpc.shared import SharedArray
 from hpc.worker import Turn, Worker
@@ -23,6 +24,7 @@ from solvers.tsp.core.quick import NoisyGreedy
 from solvers.tsp.core.solver import TspSolver
 from solvers.tsp.eax.breeding import Breeder
 from solvers.tsp.eax.joining import Map
+from solvers.tsp.eax.migration import from_version_1
 from solvers.tsp.eax.pacing import Pacing
 from solvers.tsp.eax.peers import group_of
 from solvers.tsp.eax.population import apply_changes
@@ -116,6 +118,16 @@ class Eax(TspSolver[EaxSettings]):
             worker.step(Turn(0, 1))
         assert isinstance(worker, EaxWorker) and worker._epoch  # noqa: PT018
         apply_changes(worker._epoch.population, 0, np.zeros((0, 4), np.uint32))
+
+    @classmethod
+    def migrated(
+        cls, record: Record, version: int, instance: Instance, settings: EaxSettings
+    ) -> Record:
+        if version != 1 or record.state is None:
+            return record.without_state()
+        if "phase" not in record.state:  # The helper of the bound, or a trivial instance.
+            return record
+        return record.without_mail(from_version_1(record.state, record.index))
 
     def searcher(self, index: int, rng: Stream, order: np.ndarray) -> Worker:
         graph, settings = self.graph, self.settings

@@ -20,7 +20,6 @@ _LARGE = 50_000
 class Mosaic(TspSolver[MosaicSettings]):
     summary = "Chained Lin-Kernighan; each worker improves its own part of one tour"
     settings_type = MosaicSettings
-    state_version = 2
 
     def __init__(self, instance: Instance, settings: MosaicSettings, workers: int) -> None:
         super().__init__(instance, settings, workers)

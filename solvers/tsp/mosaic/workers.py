@@ -36,17 +36,25 @@ class Cutter(Worker):
     ) -> None:
         self._graph, self._workers, self._rng = graph, workers, rng
         self._order, self._best = order.copy(), order
-        self._bounds = np.arange(paths + 1) * graph.size // paths
-        self._leaders, self._lengths = np.full(paths, _NOBODY), np.zeros(paths, np.int64)
-        """For each path, the worker whose version is in the tour, and that version's length."""
+        self._cut_into(paths)
         self._returned = workers
         self._reports = 0
         self.best_cost = graph.cost_of_order(order)
 
+    def _cut_into(self, paths: int) -> None:
+        self._bounds = np.arange(paths + 1) * self._graph.size // paths
+        self._leaders, self._lengths = np.full(paths, _NOBODY), np.zeros(paths, np.int64)
+        """For each path, the worker whose version is in the tour, and that version's length."""
+
+    def restore(self, state: State) -> None:
+        """In the first release, every worker had a path to itself, and so sent no length."""
+        self._cut_into(len(state["leaders"]) if "leaders" in state else self._workers)
+        super().restore(state)
+
     def step(self, turn: Turn) -> int:
         workers = self._workers
         for message in turn.inbox:
-            self._fit_in(message.sender, message.body["path"], message.body["length"])
+            self._fit_in(message.sender, message.body["path"], message.body.get("length", 0))
             self._returned += message.body["final"]
             self._reports += 1
         # The cost takes the whole tour's time, so it waits for about one path from everyone.

@@ -35,7 +35,7 @@ def test_each_worker_hears_from_one_other_and_a_schedule_can_reach_all_in_a_cycl
 
 
 def test_a_worker_takes_only_a_better_schedule_of_its_own_cycle():
-    settings = AnnealSettings("polygon", cycles=2, comparisons=4)
+    settings = AnnealSettings(timetable="polygon", cycles=2, comparisons=4)
     solver = Anneal(league(8), settings, 2)
     good, poor = (solver.worker(index, stream(1, index), None) for index in range(2))
     good.step(Turn(0, 200_000))

@@ -213,10 +213,10 @@ def test_a_wide_beam_that_dies_retreats_retries_and_then_says_so():
 
 
 def test_dealing_in_batches_loses_no_state(monkeypatch):
-    options = {"workers": 3, "deterministic": True}
-    whole = solve("euclidean:8", options, width=900, mode="wide", **PLAIN)
+    options = {"workers": 3, "deterministic": True, "work": 10**7}
+    whole = solve("euclidean:8", options, width=900, mode="wide", runs=1, **PLAIN)
     monkeypatch.setattr("solvers.tournament.beam.wide._DETERMINISTIC_BATCH_BYTES", 15_000)
-    batched = solve("euclidean:8", options, width=900, mode="wide", **PLAIN)
+    batched = solve("euclidean:8", options, width=900, mode="wide", runs=1, **PLAIN)
     assert (batched.cost, batched.work) == (whole.cost, whole.work)
     assert batched.by_worker["messages"].sum() > 2 * whole.by_worker["messages"].sum()
 

@@ -165,8 +165,8 @@ def test_a_full_pool_takes_a_schedule_that_only_equals_its_worst():
 
 @pytest.mark.parametrize("cooperation", ["elite", "pool"])
 def test_a_tenth_of_the_iterations_start_from_an_elite_schedule(cooperation):
-    settings = GrilsSettings(cooperation, pool_size=2, **BRIEF | {"patience": 2})
-    solver = Grils(lopsided(6), settings, workers=1)
+    settings = GrilsSettings(cooperation=cooperation, pool_size=2, **BRIEF | {"patience": 2})
+    solver = Grils(lopsided(6), Grils.resolve(lopsided(6), settings, Budget(1, 1, None)), 1)
     worker, master = (solver.worker(index, stream(1, index), None) for index in range(2))
     parents, answers = [], []
     while len(parents) < 1000:
@@ -208,7 +208,8 @@ def test_gossip_starts_iterations_from_what_other_workers_found():
 
 
 def test_a_checkpoint_holds_each_schedule_of_a_gossip_pool_once_and_the_pool_returns():
-    solver = Grils(lopsided(8), GrilsSettings("gossip", 0.0, 4, **BRIEF), workers=2)
+    settings = GrilsSettings(cooperation="gossip", elite_share=0.0, pool_size=4, **BRIEF)
+    solver = Grils(lopsided(8), settings, workers=2)
 
     def exchange(workers, quota):
         letters = []

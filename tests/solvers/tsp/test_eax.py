@@ -213,7 +213,7 @@ def test_more_cores_never_select_a_weaker_solver(size, seconds):
 
 
 def test_of_workers_that_race_on_a_path_the_shortest_version_is_kept():
-    solver = Mosaic(cities(400), MosaicSettings(), 4)
+    solver = Mosaic(cities(2000), MosaicSettings(), 4)
     *workers, cutter = (solver.worker(index, stream(0, index), None) for index in range(5))
     cutter.step(dealt := Turn(4, 1))
     reports = {}

@@ -52,7 +52,8 @@ class Instance:
     def miles_from(self, origin: int) -> np.ndarray:
         """To every place."""
         if not self.geographic:
-            return np.hypot(*(self.places - self.places[origin]).T)
+            east, north = (axis - axis[origin] for axis in self.places.T)
+            return np.sqrt(east * east + north * north)  # Several times as fast as hypot.
         latitude, longitude = np.radians(self.places).T
         across = np.sin((longitude - longitude[origin]) / 2) ** 2
         across *= np.cos(latitude) * np.cos(latitude[origin])

@@ -20,7 +20,7 @@ class Covers(Landscape):
     family = "bits"
     kind = "cover"
     portfolio_mix = "weighting,annealing,tabu,ils"
-    island_mix = "weighting,weighting,weighting,annealing"
+    island_mix = "weighting"
     moved: ClassVar[int] = 5
     mutated: ClassVar[int] = 3
 

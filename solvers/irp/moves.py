@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from hpc.jit import inline, routine
+from hpc.jit import inline, kernel, routine
 from hpc.rng import Stream, below, uniform
 from hpc.struct import Struct
 from problems.irp.pricing import Network, price_vehicle
@@ -22,7 +22,9 @@ from solvers.irp.routes import (
     OVERLOAD,
     Routes,
     insert,
+    is_idle,
     remove,
+    span,
 )
 
 _NEIGHBOURS = 64
@@ -43,18 +45,14 @@ class Rubble(Struct):
     keys: np.ndarray
     is_out: np.ndarray
     place_of: np.ndarray
+    """Out of date for a point that is not in the routes."""
     count: int = 0
 
 
 def new_rubble(network: Network) -> Rubble:
     places, width = network.points + 1, min(_NEIGHBOURS, network.points)
     nearest = np.zeros((places, width), np.int32)
-    for point in range(1, places):
-        away = network.miles[point, 1:].copy()
-        away[point - 1] = -1
-        # Not argpartition, which breaks ties differently on each kind of CPU.
-        near = np.flatnonzero(away <= np.partition(away, width - 1)[width - 1])
-        nearest[point] = near[np.argsort(away[near], kind="stable")[:width]] + 1
+    _list_nearest(network.miles, nearest, np.zeros(width))
     return Rubble(
         nearest=nearest,
         points=np.zeros(places, np.int32),
@@ -62,6 +60,19 @@ def new_rubble(network: Network) -> Rubble:
         is_out=np.zeros(places, np.int32),
         place_of=np.zeros(places, np.int32),
     )
+
+
+@kernel
+def _list_nearest(miles: np.ndarray, nearest: np.ndarray, distances: np.ndarray) -> None:
+    for point in range(1, len(miles)):
+        distances[:] = math.inf
+        for other in range(1, len(miles)):
+            away, at = -1.0 if other == point else miles[point, other], len(distances) - 1
+            if away < distances[at]:
+                while at > 0 and distances[at - 1] > away:
+                    nearest[point, at], distances[at] = nearest[point, at - 1], distances[at - 1]
+                    at -= 1
+                nearest[point, at], distances[at] = other, away
 
 
 @inline
@@ -73,23 +84,25 @@ def take_out(rubble: Rubble, stop: int) -> None:
 
 @routine
 def ruin(rng: Stream, network: Network, routes: Routes, rubble: Rubble, most: int) -> None:
-    stops, end = routes.stops, routes.starts[-1]
+    stops, end = routes.stops, routes.starts[routes.fleet]
     for place in range(end):
         rubble.place_of[stops[place]] = place
-    centre = 1 + below(rng, network.points)
+    centre = stops[below(rng, end)]
+    while centre == DEPOT:
+        centre = stops[below(rng, end)]
     if uniform(rng) < _WHOLE_VEHICLE:
         vehicle = 0
         while routes.starts[vehicle + 1] <= rubble.place_of[centre]:
             vehicle += 1
-        for stop in stops[routes.starts[vehicle] : routes.starts[vehicle + 1]][: 4 * most]:
+        for stop in routes.stops[span(routes, vehicle)][: 4 * most]:
             take_out(rubble, stop)
     wanted = rubble.count + 1 + below(rng, min(most, network.points))
     longest = 1 + below(rng, _LONGEST_STRETCH)
     for point in rubble.nearest[centre]:
         if rubble.count >= wanted:
             break
-        if not rubble.is_out[point]:
-            first = last = rubble.place_of[point]
+        first = last = rubble.place_of[point]
+        if first < end and stops[first] == point and not rubble.is_out[point]:
             for _ in range(below(rng, longest)):
                 if below(rng, 2) and first > 0 and stops[first - 1] != DEPOT:
                     first -= 1
@@ -136,10 +149,10 @@ def _line_up(rng: Stream, network: Network, rubble: Rubble) -> None:
 def _any_vehicle(rng: Stream, routes: Routes) -> int:
     """Half of the time an idle one, if there is one."""
     if below(rng, 2):
-        for vehicle in range(len(routes.totals)):
-            if routes.starts[vehicle] == routes.starts[vehicle + 1]:
+        for vehicle in range(routes.fleet):
+            if is_idle(routes, vehicle):
                 return vehicle
-    return below(rng, len(routes.totals))
+    return below(rng, routes.fleet)
 
 
 @inline
@@ -149,7 +162,7 @@ def _cheapest_place(
     """A vehicle's price rises with its miles, so only each trip's least detour is priced."""
     stops, starts, away = routes.stops, routes.starts, network.miles[point]
     least, chosen, idle_seen = math.inf, (0, starts[1]), False
-    for vehicle in range(network.vehicles):
+    for vehicle in range(routes.fleet):
         place, end = starts[vehicle], starts[vehicle + 1]
         if place == end and idle_seen:
             continue

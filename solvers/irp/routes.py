@@ -18,6 +18,8 @@ class Routes(Struct):
     """Where each vehicle's stops begin, and where the last one's end."""
     totals: np.ndarray
     """For each vehicle, a row from MILES to OVERLOAD."""
+    fleet: int
+    """The vehicles that count, idle ones included: a part of a plan has fewer than the network."""
 
 
 def new_routes(network: Network) -> Routes:
@@ -25,16 +27,40 @@ def new_routes(network: Network) -> Routes:
         stops=np.zeros(2 * network.points, np.int32),
         starts=np.zeros(network.vehicles + 1, np.int64),
         totals=np.zeros((network.vehicles, OVERLOAD + 1)),
+        fleet=network.vehicles,
     )
 
 
 @routine
 def copy_routes(source: Routes, target: Routes) -> None:
-    copy(source.stops[: source.starts[-1]], target.stops)
-    copy(source.starts, target.starts)
-    for vehicle in range(len(source.totals)):
+    copy(source.stops[: source.starts[source.fleet]], target.stops)
+    copy(source.starts[: source.fleet + 1], target.starts)
+    target.fleet = source.fleet
+    for vehicle in range(source.fleet):
         for column in range(OVERLOAD + 1):
             target.totals[vehicle, column] = source.totals[vehicle, column]
+
+
+@inline
+def span(routes: Routes, vehicle: int) -> slice:
+    """Of its stops."""
+    return slice(routes.starts[vehicle], routes.starts[vehicle + 1])
+
+
+@inline
+def is_idle(routes: Routes, vehicle: int) -> bool:
+    return routes.starts[vehicle] == routes.starts[vehicle + 1]
+
+
+@routine
+def append_vehicle(source: Routes, vehicle: int, target: Routes) -> None:
+    stops, start = source.stops[span(source, vehicle)], target.starts[target.fleet]
+    for place in range(len(stops)):
+        target.stops[start + place] = stops[place]
+    for column in range(OVERLOAD + 1):
+        target.totals[target.fleet, column] = source.totals[vehicle, column]
+    target.fleet += 1
+    target.starts[target.fleet] = start + len(stops)
 
 
 @routine
@@ -42,7 +68,7 @@ def tally(network: Network, routes: Routes, vehicle: int) -> None:
     """From its stops, so that rounding errors cannot build up."""
     miles = handling = holding = load = busiest = cost = overload = 0.0
     last = DEPOT
-    for stop in routes.stops[routes.starts[vehicle] : routes.starts[vehicle + 1]]:
+    for stop in routes.stops[span(routes, vehicle)]:
         miles += network.miles[last, stop]
         handling += network.handling[stop]
         holding += network.holding[stop]
@@ -58,7 +84,7 @@ def tally(network: Network, routes: Routes, vehicle: int) -> None:
 @routine
 def cost_and_overload(routes: Routes) -> tuple[float, float]:
     cost = overload = 0.0
-    for vehicle in range(len(routes.totals)):
+    for vehicle in range(routes.fleet):
         cost += routes.totals[vehicle, COST]
         overload += routes.totals[vehicle, OVERLOAD]
     return cost, overload
@@ -69,11 +95,11 @@ def insert(network: Network, routes: Routes, point: int, vehicle: int, place: in
     """Before the stop at `place`; at the end of the vehicle's stops, as a trip of its own."""
     stops, starts = routes.stops, routes.starts
     added = 2 if place == starts[vehicle + 1] else 1
-    for at in range(starts[-1] - 1, place - 1, -1):
+    for at in range(starts[routes.fleet] - 1, place - 1, -1):
         stops[np.uint64(at + added)] = stops[np.uint64(at)]
     stops[place + added - 1] = DEPOT
     stops[place] = point
-    for later in range(vehicle + 1, len(starts)):
+    for later in range(vehicle + 1, routes.fleet + 1):
         starts[later] += added
     tally(network, routes, vehicle)
 
@@ -83,7 +109,7 @@ def remove(network: Network, routes: Routes, is_out: np.ndarray) -> None:
     """The marked sales points, and the trips that they leave empty."""
     stops, starts = routes.stops, routes.starts
     begin = kept = 0
-    for vehicle in range(network.vehicles):
+    for vehicle in range(routes.fleet):
         end, last = starts[vehicle + 1], DEPOT
         for stop in stops[begin:end]:
             if not is_out[stop] and stop != last:
@@ -98,6 +124,7 @@ def remove(network: Network, routes: Routes, is_out: np.ndarray) -> None:
 @routine
 def read_string(network: Network, genome: np.ndarray, routes: Routes) -> None:
     count = vehicle = routes.starts[1] = 0
+    routes.fleet = network.vehicles
     for place in range(len(genome)):
         if genome[place] < network.points:
             routes.stops[count] = genome[place] + 1
@@ -118,7 +145,9 @@ def write_string(network: Network, routes: Routes, genome: np.ndarray) -> None:
         if vehicle:
             genome[count] = network.points + vehicle - 1
             count += 1
-        for stop in routes.stops[routes.starts[vehicle] : max(routes.starts[vehicle + 1] - 1, 0)]:
+        if vehicle >= routes.fleet:
+            continue
+        for stop in routes.stops[span(routes, vehicle)][:-1]:
             genome[count] = marker if stop == DEPOT else stop - 1
             count, marker = count + 1, marker + (stop == DEPOT)
     for place in range(count, len(genome)):

@@ -17,6 +17,7 @@ from problems.vertexcover.genomes import put
 from problems.vertexcover.graph import Graph, arcs
 from solvers.general.methods.method import Method, Search, evaluate, has_work, remember
 from solvers.vertexcover.choice import Sample, better_end, cheapest_member, new_sample
+from solvers.vertexcover.merging import merge, new_matching
 from solvers.vertexcover.state import (
     MOST_WEIGHT,
     OUTSIDE,
@@ -74,7 +75,7 @@ class EdgeWeighting(Method):
     kinds = ("cover",)
 
     def __init__(self, landscape: Covers, settings: WeightingSettings) -> None:
-        self._landscape = landscape
+        self._landscape, self._matching = landscape, new_matching(landscape.graph)
         size, state = landscape.size, new_weighted(landscape.graph)
         sample = settings.sample or (size if size <= _ALL_UP_TO else _SAMPLE)
         mean_weight = max(2, settings.forget_at * size)
@@ -96,8 +97,12 @@ class EdgeWeighting(Method):
         _search(search, self.memory, self._landscape.graph)
 
     def take_in(self, genome: np.ndarray, fitness: float) -> None:
-        if fitness < self.memory.fitness:
-            self.memory.record[:], self.memory.fitness, self.memory.loaded = genome, fitness, False
+        """Merging keeps the own cover where it is no worse, so islands stay different."""
+        memory = self.memory
+        if memory.fitness == math.inf:
+            memory.record[:], memory.fitness, memory.loaded = genome, fitness, False
+        elif saved := merge(self._landscape.graph, self._matching, memory.record, genome):
+            memory.fitness, memory.loaded = memory.fitness - saved, False
 
 
 def _interval(size: int) -> int:

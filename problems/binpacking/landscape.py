@@ -26,7 +26,7 @@ class FirstFitOrders(Landscape):
     family = "permutation"
     kind = "packing"
     portfolio_mix = "grouping,annealing,tabu,evolution"
-    island_mix = "grouping,grouping,grouping,annealing"
+    island_mix = "grouping,diving,grouping,grouping"
     lower_bound: int
     sorts_items: ClassVar[bool] = False
     """Whether the ternary operator is the islands paper's."""

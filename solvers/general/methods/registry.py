@@ -33,6 +33,7 @@ METHODS = {
     ),
     "ruin": Entry("solvers.irp.method:RuinAndRecreate"),
     "grouping": Entry("solvers.binpacking.method:Grouping"),
+    "diving": Entry("solvers.binpacking.diving:Diving"),
     "clk": Entry("solvers.tsp.clk.method:ChainedLk"),
     "weighting": Entry("solvers.vertexcover.weighting:EdgeWeighting"),
     "cma": Entry("solvers.general.methods.cma:Cma"),

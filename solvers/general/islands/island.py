@@ -21,10 +21,16 @@ class Island(MethodWorker):
     _helpers: Saved[list[int]]
     _sent: Saved[np.ndarray]
     _term: Saved[int]
+    _report_due: Saved[float]
 
     def settle(
-        self, settings: IslandSettings, neighbours: Sequence[int], planner: int | None
+        self,
+        settings: IslandSettings,
+        neighbours: Sequence[int],
+        planner: int | None,
+        report_every: float,
     ) -> None:
+        self._report_every, self._report_due = report_every, 0.0
         self._settings, self._neighbours, self._planner = settings, neighbours, planner
         self._interval = settings.migrate_every or math.inf
         self._due = self._interval
@@ -75,6 +81,7 @@ class Island(MethodWorker):
 
     def _take_up(self, turn: Turn, choice: int) -> None:
         if self.search.best_fitness == self.fitness < self._credited:
+            self._report_due = 0.0
             self._share(turn, self._clock(turn, 0))  # The old method's last gain.
         self.search.best_fitness = math.inf
         self._term, self._fresh = self._term + 1, True
@@ -106,7 +113,9 @@ class Island(MethodWorker):
             genomes, fitness = map(np.array, zip(*new, strict=True))
             body = {"genomes": genomes, "fitness": fitness, "lineage": self._lineage}
             turn.send(self._neighbours, "migrants", body | {"origin": origin}, replaceable=True)
-        if self._planner is not None:
+        if self._planner is not None and clock >= self._report_due:
+            if self._report_every > self._interval:
+                self._report_due = (clock // self._report_every + 1) * self._report_every
             report = {
                 "clock": float(clock),
                 "term": self._term,
@@ -118,8 +127,9 @@ class Island(MethodWorker):
                 "helpers": np.array(self._helpers, np.int64),
             }
             turn.send([self._planner], "report", report)
+            self._helpers = []
         self._sent = prints if len(own) else self._sent
-        self._origin, self._helpers, self.search.best_fitness = -1, [], math.inf
+        self._origin, self.search.best_fitness = -1, math.inf
 
     def _own_migrants(self) -> list[tuple[np.ndarray, float]]:
         members = (

@@ -1,5 +1,6 @@
 """The helper that hears the islands' reports, asks the planner, and gives the orders."""
 
+import math
 import operator
 
 import numpy as np
@@ -10,6 +11,7 @@ from hpc.worker import Turn, Worker
 from problems.errors import UserCodeFailed
 from solvers.general.islands.features import Features
 from solvers.general.islands.planners import Change, Planner, Table
+from solvers.general.islands.settings import IslandSettings
 
 
 class Manager(Worker):
@@ -19,8 +21,11 @@ class Manager(Worker):
     _iteration: Saved[int]
     _features: Saved[Features]
 
-    def __init__(self, planner: Planner, features: Features, interval: float, rng: Stream) -> None:
-        self._planner, self._features, self._interval, self._rng = planner, features, interval, rng
+    def __init__(
+        self, planner: Planner, features: Features, settings: IslandSettings, rng: Stream
+    ) -> None:
+        self._planner, self._features, self._rng = planner, features, rng
+        self._interval, self._replaced = settings.replan_every or math.inf, settings.replaced or 1
         self._iteration = 0
 
     def step(self, turn: Turn) -> int:
@@ -33,19 +38,35 @@ class Manager(Worker):
         return 0
 
     def _replan(self, turn: Turn, table: Table) -> None:
-        try:
-            change = _checked(
-                self._planner(table, np.random.default_rng(next_word(self._rng))), table
-            )
-        except (Exception, SystemExit) as error:
-            turn.failure = UserCodeFailed.by(error)
-            return
-        if change is not None:
+        """The planner is asked again and again, and each time sees the changes so far."""
+        rng = np.random.default_rng(next_word(self._rng))
+        for _ in range(self._replaced):
+            try:
+                change = _checked(self._planner(table, rng), table)
+            except (Exception, SystemExit) as error:
+                turn.failure = UserCodeFailed.by(error)
+                return
+            if change is None:
+                return
             island, method = change
             old, new = table.names[table.method[island]], table.names[method]
             self._features.replace(island, method)
             turn.send([island], "order", {"method": method})
             turn.record("replans", iteration=table.iteration, island=island, old=old, new=new)
+            table = _after(table, island, method)
+
+
+def _after(table: Table, island: int, method: int) -> Table:
+    """Until it has reported, the island counts as the equal of its method's best."""
+    peers = table.method == method
+    merits = ("improvements", "distinct", "top", "helped")
+    row = {name: getattr(table, name)[peers if peers.any() else ...].max() for name in merits}
+    row |= {"method": method, "age": 0, "barren": 0}
+    columns = {name: getattr(table, name).copy() for name in (*row, "last_ran")}
+    for name, value in row.items():
+        columns[name][island] = value
+    columns["last_ran"][method] = table.iteration
+    return table._replace(**columns)
 
 
 def _checked(change: Change, table: Table) -> Change:

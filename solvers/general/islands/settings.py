@@ -47,6 +47,13 @@ class IslandSettings(MixSettings):
         "paper's 50 minutes is its 60 s",
         low=1e-6,
     )
+    replaced: int | None = setting(
+        None,
+        "the most islands that get a new method in a re-plan; auto is one in 16, or only one with "
+        "your own planner",
+        paper="1",
+        low=1,
+    )
     clock: str | None = setting(
         None,
         "an island's own seconds of search, or its evaluations; auto is work if the run is "

@@ -7,7 +7,7 @@ import numpy as np
 
 from hpc.rng import Stream, below, next_word, stream
 from hpc.topology import TOPOLOGIES
-from hpc.worker import Worker
+from hpc.worker import SLICE_SECONDS, Worker
 from problems.encodings.landscape import Landscape
 from problems.errors import InputError
 from problems.usercode.loading import is_code, named
@@ -19,13 +19,19 @@ from solvers.general.islands.settings import IslandSettings
 from solvers.general.methods.solver import MixSolver, choose_clock, counts_work
 from solvers.solver import Budget
 
-_MIGRATIONS, _ITERATIONS = 600, 50
+_ISLANDS, _MIGRATIONS, _ITERATIONS = 16, 600, 50
 """In the paper's run."""
 _MOST_FOR_COMPLETE = 32
 _FEWEST_FOR_REALS = 2
 """CMA-ES does most of the work on real numbers, and further islands on its core take its time."""
+_MIX_FOR_REALS = "cma,ils,cma,cma:population=40,cma,de,cma,cma:population=100"
+"""On more islands. Restarts near each other's minima are what further cores do best."""
 _REPORTS_PER_SECOND = 2000
 """What the planner's rank receives without being slowed much."""
+_REPORTS_PER_ITERATION = 4
+_FEWEST_MIGRATIONS = 40
+_SECONDS_PER_NEIGHBOUR = 0.0004
+"""Between migrations, so that sending and reading leave an island most of its time."""
 
 
 class Islands(MixSolver[IslandSettings]):
@@ -61,20 +67,19 @@ class Islands(MixSolver[IslandSettings]):
                 raise InputError("planner=homogeneous runs one method; name only one in methods")
             settings = dataclasses.replace(settings, methods=settings.methods or first.label)
         if cls._wants_few(instance, settings):
-            # The planner tries every method, and few islands can spare the time for only one more.
-            first_few = cls.mix_of(instance, settings)[: budget.workers + 1]
-            settings = dataclasses.replace(settings, methods=",".join(c.label for c in first_few))
+            # The planner tries every method, and two islands can spare the time for only one more.
+            first = (each.label for each in cls.mix_of(instance, settings)[: budget.workers + 1])
+            methods = ",".join(first) if budget.workers <= _FEWEST_FOR_REALS else _MIX_FOR_REALS
+            settings = dataclasses.replace(settings, methods=methods)
         settings = super().resolve(instance, settings, budget)
         clock, total = choose_clock(settings.clock, counts_work(budget), budget)
         if total is None and not (settings.migrate_every and settings.replan_every):
             flag = "--time" if clock == "seconds" else "--work"
             raise InputError(f"clock={clock} needs {flag}, or migrate_every and replan_every")
-        shortest = max(0.02, budget.workers / _REPORTS_PER_SECOND)
-        if clock == "work":  # A migration takes as long as hundreds of cheap evaluations.
-            shortest = min(max(10, (total or 0) // 40), 200)
-        migrate = settings.migrate_every or max((total or 0) / _MIGRATIONS, shortest)
-        replan = settings.replan_every or max((total or 0) / _ITERATIONS, 4 * migrate)
         few = budget.workers <= _MOST_FOR_COMPLETE
+        topology = settings.topology or ("complete" if few else "hypercube")
+        migrate, replan = _intervals(settings, budget.workers, topology, clock, total or 0)
+        share = 1 if is_code(settings.planner) else max(1, budget.workers // _ISLANDS)
         return dataclasses.replace(
             settings,
             clock=clock,
@@ -82,7 +87,8 @@ class Islands(MixSolver[IslandSettings]):
             replan_every=replan,
             iterations=settings.iterations
             or max(1, round(total / replan) if total else _ITERATIONS),
-            topology=settings.topology or ("complete" if few else "hypercube"),
+            topology=topology,
+            replaced=settings.replaced or share,
         )
 
     @classmethod
@@ -97,12 +103,13 @@ class Islands(MixSolver[IslandSettings]):
     def worker(self, index: int, rng: Stream, start: np.ndarray | None) -> Worker:
         settings = self.settings
         if index == self.workers:
-            assert self._planner is not None and settings.replan_every is not None  # noqa: PT018
+            assert self._planner is not None
             features = Features(self.workers, self.mix, settings)
-            return Manager(self._planner, features, settings.replan_every, rng)
+            return Manager(self._planner, features, settings, rng)
         island = Island(self.landscape, self.mix, self._first_method(index, rng), rng, start)
         neighbours = TOPOLOGIES[settings.topology or ""](index, self.workers)
-        island.settle(settings, neighbours, self.workers if self.helpers else None)
+        planner = self.workers if self.helpers else None
+        island.settle(settings, neighbours, planner, self._report_every())
         return island
 
     @classmethod
@@ -112,6 +119,14 @@ class Islands(MixSolver[IslandSettings]):
             return False
         return cls.encoding_of(instance, settings)[1].is_continuous(instance)
 
+    def _report_every(self) -> float:
+        """Many islands report only some of their migrations, or they would swamp the planner."""
+        settings = self.settings
+        if settings.clock == "work" or settings.preset == "paper":
+            return 0.0
+        bearable = self.workers / _REPORTS_PER_SECOND
+        return min(bearable, (settings.replan_every or 0) / _REPORTS_PER_ITERATION)
+
     def _first_method(self, index: int, rng: Stream) -> int:
         deal = self._deal
         if self.settings.planner == "random":
@@ -119,3 +134,20 @@ class Islands(MixSolver[IslandSettings]):
         if self.settings.planner == "explore-exploit":
             deal = [choice for choice in deal if self.mix[choice].method.explores] or deal
         return deal[index % len(deal)]
+
+
+def _intervals(
+    settings: IslandSettings, islands: int, topology: str, clock: str, total: float
+) -> tuple[float, float]:
+    """Between migrations, and between re-plans."""
+    if clock == "work":  # A migration takes as long as hundreds of cheap evaluations.
+        shortest = between_reports = min(max(10, total // _FEWEST_MIGRATIONS), 200)
+    else:
+        shortest = between_reports = max(SLICE_SECONDS, islands / _REPORTS_PER_SECOND)
+        if settings.preset != "paper":
+            talking = _SECONDS_PER_NEIGHBOUR * len(TOPOLOGIES[topology](0, islands))
+            shortest = max(min(SLICE_SECONDS, total / _FEWEST_MIGRATIONS), talking)
+    migrate = settings.migrate_every or max(total / _MIGRATIONS, shortest)
+    report = settings.migrate_every or max(migrate, between_reports)
+    replan = settings.replan_every or max(total / _ITERATIONS, _REPORTS_PER_ITERATION * report)
+    return migrate, replan

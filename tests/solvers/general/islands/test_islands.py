@@ -80,7 +80,7 @@ def test_migrants_sets_the_size_of_a_message():
     [
         (Budget(16, 3000, None), (5, 60, 50, "complete")),
         (Budget(8, 2.5, None), (0.02, 0.08, 31, "complete")),
-        (Budget(256, 10, None), (0.128, 0.512, 20, "hypercube")),
+        (Budget(256, 10, None), (0.02, 0.512, 20, "hypercube")),
         (Budget(8, None, 60_000), (200, 1200, 50, "complete")),
     ],
 )

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import skerry
 from solvers.general.islands import planners
 from solvers.general.islands.planners import ALIASES, PLANNERS, Table
 
@@ -86,3 +87,12 @@ def test_a_tie_goes_against_the_method_with_most_copies():
 def test_idle_copies_of_the_best_method_do_not_shield_a_useless_one():
     tied = table(method=[0, 1, 1, 1], improvements=[0, 0, 0, 5])
     assert outcomes(planners.most_improvements, tied) == {(0, 1)}
+
+
+def test_a_replan_changes_a_share_of_many_islands_each_once():
+    settings = {"methods": "climb,random", "planner": "most-improvements"}
+    limits = {"workers": 64, "work": 600, "deterministic": True}
+    result = skerry.solve("tsp", "uniform:30", solver="islands", settings=settings, **limits)
+    replans = result.events["replans"][["iteration", "island"]].tolist()
+    assert len(set(replans)) == len(replans)
+    assert np.bincount(result.events["replans"]["iteration"]).max() == 64 // 16

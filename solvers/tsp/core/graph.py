@@ -12,6 +12,7 @@ from problems.tsp.distance import DIRECTED, distances, space_of
 from problems.tsp.instance import EXPLICIT, UNROUNDED, Instance
 from problems.tsp.neighbours import Finder, locality_order
 from solvers.tsp.core.greedy import greedy_tour
+from solvers.tsp.core.patching import MOST_CITIES, patched_tour
 
 CANDIDATE = np.dtype([("city", np.uint32), ("distance", np.int64)])
 MOST_CITIES_TO_ENUMERATE = 7
@@ -94,7 +95,10 @@ class Graph:
     def _fill_first_order(self, order: np.ndarray, part: int) -> Iterator[None]:
         edges, lengths = self.short_edges(_GREEDY_NEAREST)
         first = np.vstack([self.fixed_edges, edges[np.argsort(lengths, kind="stable")]])
-        order[:] = greedy_tour(self.space, self.size, first)
+        order[:], instance = greedy_tour(self.space, self.size, first), self._instance
+        if self._directed and instance.size <= MOST_CITIES and not len(instance.fixed_edges):
+            patched = self.order(patched_tour(self.space.matrix) + 1)
+            order[:] = min(order, patched, key=self.cost_of_order)
         yield
 
     def short_edges(self, count: int) -> tuple[np.ndarray, np.ndarray]:

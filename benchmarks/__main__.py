@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import (
+    awkward,
     beam,
     calls,
     cores,
@@ -68,11 +69,16 @@ BENCHMARKS = {
     "sat": sat.satisfiable_files,
     "maxsat": sat.weighted_files,
     "relinking": sat.policies,
+    "hard28": awkward.hard28,
+    "covering": awkward.covering,
+    "ties": awkward.ties,
+    "circuits": awkward.circuits,
     "readers": readers.growth,
     "study": studies.overhead,
     "simulation": simulation.solvers,
     "simulation-slow": simulation.sleeping,
     "cores": cores.defaults,
+    "cores-1024": cores.most,
     "cores-papers": cores.papers,
     "many-workers": many_workers.every_strategy,
 }

@@ -4,6 +4,7 @@ One real core does the work of all, so the runs are short, and the instances sma
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 from typing import Any, NamedTuple
@@ -17,6 +18,7 @@ from jobs.statistics.worth import worth
 CORES = (1, 4, 16, 64, 256)
 _RUNGS = (4, 16, 32, 96)
 """Multiples of the time limit for one core."""
+_LONG_RUNGS = (64, 256)
 _WORTH_TARGETS = {64: 32, 256: 96}
 
 
@@ -35,9 +37,10 @@ DEFAULTS = {
     "ttp": Case("ttp", "ttp/nl12.txt", 0.2, {"mode": "independent"}),
     "mttp": Case("mttp", "ttp/nl16.txt", 0.1, {"elite_share": 0}),
     "maxsat": Case("maxsat", "random:2000:5", 0.15, {"policy": "none"}),
-    "vertexcover": Case("vertexcover", "vertexcover/frb59-26-5.mis", 0.2, {"migrants": 0}),
+    "vertexcover": Case("vertexcover", "vertexcover/frb59-26-5.mis", 0.1, {"migrants": 0}),
+    "sparse": Case("vertexcover", "random:20000:5", 0.1, {"migrants": 0}),
     "irp": Case("irp", "large:500:5", 0.2, {"migrants": 0}),
-    "bbob": Case("bbob", "f15:40:5", 0.2, {"migrants": 0}),
+    "bbob": Case("bbob", "f15:20:5", 0.15, {"migrants": 0}),
 }
 
 # The papers' intervals are shortened with the budget, or no message would ever be sent.
@@ -79,6 +82,19 @@ def defaults(bench: Bench) -> None:
     )
     for target, names in zip(targets, missed.values(), strict=True):
         verdict(target, f"missed for {', '.join(names) or 'none'}", not names)
+
+
+def most(bench: Bench) -> None:
+    """simulated: one run on 1,024 cores, beside long ones on one core"""
+    header(
+        "Problem", "Instance", "Seconds", "1,024 cores", *(f"One for {k} x" for k in _LONG_RUNGS)
+    )
+    for _, case in _chosen(bench, {name: DEFAULTS[name] for name in ("tsp", "ttp")}):
+        costs = _costs(replace(bench, seed_count=bench.seed_count or 1), case, None, {}, 1024)[0]
+        ladder = {k: _costs(bench, case, None, {}, 1, k)[0] for k in _LONG_RUNGS}
+        row(*_named(case), *_medians({1024: costs} | ladder))
+        found = worth(ladder, costs, np.random.default_rng(0))
+        verdict("1,024 cores are worth 256", str(found), found.least >= 256)
 
 
 def papers(bench: Bench) -> None:

@@ -58,7 +58,8 @@ def median_worth(instances: Sequence[tuple[Ladder, ArrayLike]], rng: np.random.G
         medians = np.column_stack([_medians(sample, rng) for sample in samples])
         found.append(_matches(np.log2(rungs), _falling(medians[:, :-1]), medians[:, -1]))
     leasts, mosts, ties = map(np.array, zip(*found, strict=True))
-    least, most = 2 ** np.median(leasts, axis=0), 2 ** np.median(mosts, axis=0)
+    # Rounded, so that a rung comes back from its logarithm as it was.
+    least, most = (np.round(2 ** np.median(each, axis=0), 9) for each in (leasts, mosts))
     low = np.quantile(least[1:], 0.025, method="lower") if enough else math.nan
     high = np.quantile(most[1:], 0.975, method="higher") if enough else math.nan
     tied = most[0] == math.inf and ties[:, 0].any()

@@ -68,8 +68,8 @@ class Islands(MixSolver[IslandSettings]):
             settings = dataclasses.replace(settings, methods=settings.methods or first.label)
         if cls._wants_few(instance, settings):
             # The planner tries every method, and two islands can spare the time for only one more.
-            first = (each.label for each in cls.mix_of(instance, settings)[: budget.workers + 1])
-            methods = ",".join(first) if budget.workers <= _FEWEST_FOR_REALS else _MIX_FOR_REALS
+            labels = (each.label for each in cls.mix_of(instance, settings)[: budget.workers + 1])
+            methods = ",".join(labels) if budget.workers <= _FEWEST_FOR_REALS else _MIX_FOR_REALS
             settings = dataclasses.replace(settings, methods=methods)
         settings = super().resolve(instance, settings, budget)
         clock, total = choose_clock(settings.clock, counts_work(budget), budget)

@@ -56,10 +56,14 @@ def test_a_stalled_job_is_requeued_and_goes_on(cluster, fault):
         time.sleep(2)  # A restart in the second of the requeue has its credential revoked.
         # SLURM does this itself after its SlurmdTimeout.
         cluster.run("scontrol", "update", "NodeName=node2", "State=DOWN", "Reason=cut")
-    wait_for(cluster, job, "JobState=PENDING")
-    time.sleep(2)
-    cluster.run("scontrol", "update", f"JobId={job}", "StartTime=now")
-    wait_until(lambda: len(skerry.load(out).launches) == 2, "a checkpoint of the second launch")
+
+    def has_gone_on():
+        """SLURM may hold the job for two minutes, or start it at once."""
+        time.sleep(2)
+        cluster.run("scontrol", "update", f"JobId={job}", "StartTime=now")
+        return len(skerry.load(out).launches) == 2
+
+    wait_until(has_gone_on, "a checkpoint of the second launch")
     second = set(skerry.load(out).by_rank["host"][2:])
     assert len(second) == 2
     assert fault != "cut link" or second == set(NODES) - {"node2"}

@@ -25,7 +25,7 @@ INSTANCES = {
     "ttp": "euclidean:10",
     "mttp": "manhattan:10",
     "lotsizing": "design:30",
-    "binpacking": "uniform:1000:5",
+    "binpacking": "falkenauer:8000",
     "vertexcover": "random:300",
     "irp": "medium:80",
     "sat": "random:300",

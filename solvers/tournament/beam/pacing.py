@@ -14,7 +14,7 @@ FIRST_WIDTH = 100
 _QUICK_DEADLINES, _LAST_DEADLINE = (0.01, 0.06), 0.94
 _SHORT_BUDGET = 1.0
 """Seconds. In less, a wide beam's quick runs would take far more than their share."""
-LONG_RUNS = 6
+_LONG_RUNS = 6
 """Of all workers together, at least. Runs vary so much that a few beat one that is wider."""
 _WINDOW = 0.05
 """The share of the budget over which the pace is measured."""
@@ -57,7 +57,7 @@ class Pacer:
         self._hurried = False
         self.usual_load = 0.0
         """The mean `load` of those for whom this worker waits."""
-        long_runs = 1 if self._wide else math.ceil(LONG_RUNS / workers)
+        long_runs = 1 if self._wide else math.ceil(_LONG_RUNS / workers)
         long_ones = np.linspace(_QUICK_DEADLINES[-1], _LAST_DEADLINE, long_runs + 1)[1:].tolist()
         self._deadlines = [*_QUICK_DEADLINES, *long_ones]
 

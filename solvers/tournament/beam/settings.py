@@ -33,7 +33,7 @@ class BeamSettings:
     mode: str | None = setting(
         None,
         "each worker makes runs of its own, or workers share a wide beam; "
-        "auto is wide from 12 workers on, unless you give a width",
+        "auto is wide from 128 workers on, unless you give a width",
         paper="independent",
         choices=("independent", "wide"),
     )

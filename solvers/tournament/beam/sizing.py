@@ -9,7 +9,7 @@ from problems.ttp.instance import League
 from solvers.solver import Budget, Room
 from solvers.tournament.beam.beam import bytes_per_width
 from solvers.tournament.beam.bounds import LEAST_LEGS, TABULATED
-from solvers.tournament.beam.pacing import FIRST_WIDTH, LONG_RUNS, sharers
+from solvers.tournament.beam.pacing import FIRST_WIDTH, sharers
 from solvers.tournament.beam.settings import BeamSettings
 from solvers.tournament.beam.tables import table_shape, table_type
 from solvers.tournament.beam.team import MAX_TEAMS
@@ -26,6 +26,8 @@ _WIDEST_AUTOMATIC = 4_000_000
 _WIDEST = 2**29
 _DETERMINISTIC_BYTES = 1e9
 """What a deterministic run chooses at most, on any machine: for the tables, and for each worker."""
+_WIDE_FROM = 128
+"""Workers. With fewer, the best of their own runs is as good as that of a few wide beams."""
 _PROVABLE_TEAMS = 6
 """Up to here, one worker's beam finds the optimum, and only such a beam can prove it."""
 _EXCHANGE_ROOM = 1.5
@@ -85,8 +87,8 @@ def _grouped(league: League, settings: BeamSettings, workers: int) -> BeamSettin
     if groups and mode == "independent":
         raise InputError("`groups` needs mode=wide; independent workers share no beam")
     is_open = not (mode or groups or settings.width)
-    if is_open and workers >= 2 * LONG_RUNS and league.teams > _PROVABLE_TEAMS:
-        groups = max(LONG_RUNS, round(1.5 * workers ** (1 / 3)))
+    if is_open and workers >= _WIDE_FROM and league.teams > _PROVABLE_TEAMS:
+        groups = round(1.5 * workers ** (1 / 3))
     if groups or mode == "wide":
         return dataclasses.replace(settings, mode="wide", groups=groups or 1)
     return dataclasses.replace(settings, mode="independent")

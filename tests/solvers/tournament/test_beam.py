@@ -194,8 +194,8 @@ def test_many_workers_form_groups_that_grow_with_them_unless_a_width_is_given():
         settings = BeamSearch.resolve(league, BeamSettings(**given), Budget(workers, 60, None))
         return settings.mode, settings.groups
 
-    assert chosen(2) == chosen(64, width=100) == ("independent", None)
-    assert [chosen(workers) for workers in (12, 64, 1024)] == [("wide", n) for n in (6, 6, 15)]
+    assert chosen(64) == chosen(256, width=100) == ("independent", None)
+    assert [chosen(workers) for workers in (128, 1024)] == [("wide", 8), ("wide", 15)]
     assert chosen(64, mode="wide") == ("wide", 1)
 
 

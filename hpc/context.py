@@ -39,6 +39,8 @@ class Record:
     had_turn: bool = False
     inbox: list[Message] = field(default_factory=list)
     outbox: list[Message] = field(default_factory=list)
+    findings: State = field(default_factory=dict)
+    """For the result alone; a checkpoint has them in the state."""
 
     def without_state(self) -> "Record":
         """What still holds for a solver that has changed."""
@@ -136,4 +138,5 @@ class WorkerContext:
             had_turn=self.had_turn,
             inbox=list(self.inbox),
             outbox=list(self.outbox),
+            findings=self.worker.findings(),
         )

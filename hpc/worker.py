@@ -138,6 +138,10 @@ class Worker(Stateful, ABC):
         """The process is dying in a turn or a task. Keep what it has found, and say where."""
         return ""
 
+    def findings(self) -> State:
+        """For the result, besides its best solution: a front, say."""
+        return {}
+
     def best_solution(self) -> np.ndarray:
         """The best solution so far, as the user sees it. Asked only if `best_cost` is finite."""
         raise NotImplementedError

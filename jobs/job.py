@@ -54,6 +54,17 @@ class Job:
             solver.learn(past)
         return solver
 
+    def presented_rows(self, solutions: np.ndarray) -> np.ndarray:
+        """As `Front.solutions`."""
+        if self.problem.parameters(self.instance) is None:
+            return solutions
+        return np.array([self.problem.presented(self.instance, row) for row in solutions], object)
+
+    def as_rows(self, presented: np.ndarray) -> np.ndarray:
+        if presented.dtype != object:
+            return presented
+        return np.array([self.problem.as_array(self.instance, each) for each in presented])
+
     def first_record(self, worker: int) -> Record:
         """What a worker has before it has searched."""
         cost = math.inf if self.start is None else self.config.sign * self.start_cost

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from jobs.evaluations import no_calls
+from jobs.findings import Closest, Front
 from problems.registry import find_problem
 
 UNFINISHED = ("running", "signal", "error")
@@ -52,6 +53,12 @@ class Result:
     """A row for each call of the objective, for your own problem, `bbob` and `forest`."""
     dropped_evaluations: int = field(default=0, repr=False)
     """Calls that the table lacks: of a quick function, it keeps only the first."""
+    cost_error: float | None = None
+    """Of a noisy problem: the standard error of `cost`, which is a mean of fresh calls."""
+    front: Front | None = field(default=None, repr=False)
+    """With several objectives. `cost` and `solution` are then of its first point."""
+    closest: Closest | None = None
+    """With constraints, if nothing feasible was found."""
 
     @property
     def feasible(self) -> bool:
@@ -72,6 +79,13 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         problem = find_problem(self.config["problem"])
+        front, closest = self.front, self.closest
+        further = {
+            "cost_error": self.cost_error,
+            "front": front and {name: rows.tolist() for name, rows in front._asdict().items()},
+            "closest": closest
+            and closest._asdict() | {"solution": problem.to_json(closest.solution)},
+        }
         return {
             **{key: self.config[key] for key in ("problem", "instance", "solver")},
             "cost": self.cost,
@@ -89,4 +103,5 @@ class Result:
             "seconds": self.seconds,
             "out": self.path and str(self.path),
             "solution": None if self.solution is None else problem.to_json(self.solution),
+            **{key: value for key, value in further.items() if value is not None},
         }

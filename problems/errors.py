@@ -59,6 +59,10 @@ class NoNumber(CallFailed, InputError):
     """A program's output holds no cost."""
 
 
+class WrongShape(CallFailed, InputError):
+    """A function returns other values than the problem states."""
+
+
 def unknown(what: str, name: str, valid: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(dict.fromkeys(valid))

@@ -11,6 +11,7 @@ import numpy as np
 from problems.errors import InputError, unknown
 from problems.settings import NoSettings, parse_number
 from problems.usercode.calling import Outcome
+from problems.usercode.terms import Terms
 
 InstanceT = TypeVar("InstanceT")
 
@@ -89,7 +90,11 @@ class Problem(ABC, Generic[InstanceT]):
         """Check a solver's best. Of a black box, a second call would prove nothing."""
         return self.check(instance, solution)
 
-    def call(self, instance: InstanceT, solution: np.ndarray) -> Outcome:
+    def terms(self, instance: InstanceT) -> Terms:
+        """What a black box's call gives."""
+        return Terms()
+
+    def call(self, instance: InstanceT, solution: np.ndarray, seed: int = 0) -> Outcome:
         """A black box's answer for a valid solution."""
         cost = self.check(instance, solution).cost
         return Outcome(math.nan if cost is None else cost)

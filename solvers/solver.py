@@ -64,8 +64,11 @@ class Past(NamedTuple):
 
     starts: Sequence[np.ndarray]
     """The user's solutions."""
-    calls: Sequence[tuple[np.ndarray, float]]
-    """Solutions with their cost, to be minimised; infinite where the call failed."""
+    calls: Sequence[tuple[np.ndarray, float, np.ndarray]]
+    """Solutions with their cost, to be minimised, and with any values of further terms.
+
+    The cost is infinite where the call failed, and ranks infeasible points as a fitness does.
+    """
     work: Sequence[int]
     """Of each worker."""
 

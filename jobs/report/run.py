@@ -10,6 +10,7 @@ from jobs.report.calls.section import call_parts
 from jobs.report.cells import exact
 from jobs.report.charts import minimised_trace
 from jobs.report.convergence import convergence
+from jobs.report.front import front_parts
 from jobs.report.parts import Note, Part, Report, Section, Table
 from jobs.report.solutions.registry import solution_parts
 from jobs.report.strategies.registry import strategy_parts
@@ -40,6 +41,7 @@ def report_of(job: Job, result: Result) -> Report:
         solution = job.problem.as_array(job.instance, solution)
     sections = {
         "Summary": _summary(job, result),
+        "Front": front_parts(job, result),
         "Convergence": convergence(result),
         "Calls": call_parts(job, result),
         "Solution": solution_parts(config.problem, job.instance, solution),
@@ -67,9 +69,21 @@ def _summary(job: Job, result: Result) -> Iterator[Part]:
         )
     if not result.feasible:
         yield Note("No feasible solution was found.")
+    if result.closest is not None:
+        caption = "Of the point that came closest to feasible. Its other constraints hold."
+        columns, excesses = ("constraint", "violated by"), list(result.closest.violations.items())
+        yield Table("violations", "The least violation", caption, columns, excesses)
+    if result.front is not None:
+        yield Note("Except in the section Front, the cost is the first objective.")
+    if job.problem.terms(job.instance).noisy:
+        yield Note(
+            "The function is noisy. The cost is the mean of fresh calls at the solution. The trace "
+            "has cautious estimates of earlier choices, and the best single calls are lucky ones."
+        )
     trace = minimised_trace(result)
     rows = {
         "cost" + " (maximised)" * job.config.maximize: exact(result.cost),
+        "its standard error": result.cost_error,
         "lower bound": exact(result.lower_bound),
         "above the bound (%)": result.bound_gap,
         "cost at the start": None if job.start is None else exact(job.start_cost),

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import h5py
+import numpy as np
 
 from hpc.context import Record
 from hpc.worker import Message
 from jobs.config import Config
+from jobs.findings import Closest, Front
 from jobs.job import Job
 from jobs.result import Result
 from jobs.resultfile.signature import HDF5_SIGNATURE
@@ -111,6 +113,8 @@ def write_result(file: h5py.File, job: Job, result: Result) -> None:
     best: dict[str, Any] = {"cost": result.cost, "feasible": result.feasible}
     if result.solution is not None:
         best["solution"] = job.problem.as_array(job.instance, result.solution)
+    if result.cost_error is not None:
+        best["cost_error"] = result.cost_error
     tree = {
         "summary": {name: getattr(result, name) for name in summary},
         "best": best,
@@ -121,6 +125,14 @@ def write_result(file: h5py.File, job: Job, result: Result) -> None:
         "ranks": result.by_rank,
         "evaluations": result.evaluations,
     }
+    if (front := result.front) is not None:
+        tree["front"] = {"solutions": job.as_rows(front.solutions), "costs": front.costs}
+    if (closest := result.closest) is not None:
+        tree["closest"] = {
+            "solution": job.problem.as_array(job.instance, closest.solution),
+            "constraints": np.array(list(closest.violations)),
+            "violations": np.array(list(closest.violations.values())),
+        }
     write_tree(file, tree)
     file["evaluations"].attrs["dropped"] = result.dropped_evaluations
     for name, count in result.dropped_events.items():
@@ -133,10 +145,10 @@ def read_result(file: h5py.File, path: Path) -> Result:
     if solution is not None and is_code(config.problem):
         job = read_job(file)
         solution = job.problem.presented(job.instance, solution)
-    calls: dict[str, Any] = {}
+    further = _read_findings(file)
     if "evaluations" in file:
         table = file["evaluations"]
-        calls = {
+        further |= {
             "evaluations": read_array(table),
             "dropped_evaluations": int(table.attrs["dropped"]),
         }
@@ -151,9 +163,23 @@ def read_result(file: h5py.File, path: Path) -> Result:
         by_worker=read_array(file["workers"]),
         by_rank=read_array(file["ranks"]),
         path=path,
-        **calls,
+        cost_error=best.get("cost_error"),
+        **further,
         **read_tree(file["summary"]),
     )
+
+
+def _read_findings(file: h5py.File) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    if "front" in file:
+        front = read_tree(file["front"])
+        found["front"] = Front(read_job(file).presented_rows(front["solutions"]), front["costs"])
+    if "closest" in file:
+        job, closest = read_job(file), read_tree(file["closest"])
+        names, amounts = (closest[key].tolist() for key in ("constraints", "violations"))
+        solution = job.problem.presented(job.instance, closest["solution"])
+        found["closest"] = Closest(solution, dict(zip(names, amounts, strict=True)))
+    return found
 
 
 def write_checkpoint(file: h5py.File, state_version: int, records: Iterable[Record]) -> None:

@@ -15,10 +15,14 @@ from jobs.evaluations import (
     solutions_in,
     table_of,
 )
+from jobs.findings import violations_in
 from jobs.job import Job
 from jobs.result import Result
+from jobs.run.gather import Gathered
+from jobs.run.sameness import are_close
 from problems.errors import CallFailed
 from problems.usercode.calling import OK, SLOW_SECONDS, STOPPED, Call, at, quick_rows
+from problems.usercode.terms import INFEASIBLE, VIOLATION
 from problems.wording import counted
 
 _MOST_ROWS, _MOST_NUMBERS = 1_000_000, 20_000_000
@@ -41,10 +45,13 @@ class CallLog:
         self._has_succeeded = bool((self._table["status"] == OK).any())
         self._failures: list[Row] = []
         """Of this launch, until a call has succeeded."""
+        self._repeated: tuple[float, float] | None = None
+        """The fitness of one point in two calls."""
 
     def take_report(self, report: dict[str, Any]) -> None:
         """The calls of one turn of a worker."""
         self._is_partial |= report.get("unlisted", False)
+        self._repeated = report.get("repeated", self._repeated)
         calls: list[Call] = report.get("calls", [])
         ended, work = report["seconds"], report["work"] - len(calls)
         for call in calls:
@@ -92,9 +99,18 @@ class CallLog:
     def remarks(self) -> list[str]:
         table = self.table()
         failed = table[~np.isin(table["status"], (OK, STOPPED)) & (table["error"] != NOT_A_NUMBER)]
-        if not len(failed):
-            return []
-        return [f"{counted(len(failed), 'call')} failed; the first: {failed['error'][0]}"]
+        remarks = []
+        if len(failed):
+            remarks.append(
+                f"{counted(len(failed), 'call')} failed; the first: {failed['error'][0]}"
+            )
+        if self._repeated and max(self._repeated) < INFEASIBLE and not are_close(*self._repeated):
+            first, second = (self.job.config.sign * each for each in self._repeated)
+            remarks.append(
+                f"one point cost {first:.6g}, and {second:.6g} when it was called again. With "
+                "noise, the best call is a lucky one: add noisy=True to the Problem"
+            )
+        return remarks
 
     def table(self) -> np.ndarray:
         if self._new:
@@ -118,17 +134,27 @@ class CallLog:
             "evaluations": table,
             "dropped_evaluations": self.total - len(table),
         }
-        costs = np.where(table["status"] == OK, job.config.sign * table["cost"], math.inf)
+        terms = job.problem.terms(job.instance)
+        counts = (table["status"] == OK) & (violations_in(table, terms) == 0) & (not terms.noisy)
+        costs = np.where(counts, job.config.sign * table["cost"], math.inf)
         known = math.inf if result.cost is None else job.config.sign * result.cost
-        if len(table) and math.inf > costs.min() <= known:
+        if len(table) and math.inf > costs.min() <= known and not terms.has_front:
             best, parameters = table[[costs.argmin()]], job.problem.parameters(job.instance)
             [solution] = solutions_in(best, parameters)
             if costs.min() < known:
                 presented = job.problem.presented(job.instance, solution)
                 changes |= {"cost": best["cost"].item(), "solution": presented}
             figures = {n: best[n].item() for n in figure_names(table, solution.size, parameters)}
+            figures.pop(VIOLATION, None)
             scores = {name: value for name, value in figures.items() if math.isfinite(value)}
             changes["scores"] = {
                 n: v for n, v in result.scores.items() if n not in figures
             } | scores
-        return dataclasses.replace(result, **changes)
+        result = dataclasses.replace(result, **changes)
+        if terms.is_scalar:
+            return result
+        gathered = Gathered(job)
+        gathered.add_result(result)
+        for calls in (table, job.known):
+            gathered.add_calls(no_calls() if calls is None else calls)
+        return gathered.into(result)

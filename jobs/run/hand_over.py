@@ -13,6 +13,7 @@ from jobs.run.observer import Observer
 from jobs.run.specify import new_job
 from jobs.run.tables import restore_logs
 from problems.settings import settings_of
+from problems.usercode.terms import Terms
 
 
 def handed_over(
@@ -25,6 +26,8 @@ def handed_over(
     settings = {key: config.settings[key] for key in settings_of(problem.settings_type)}
     config = dataclasses.replace(config, solver=solver, settings=settings, workers=workers)
     config = new_job(config, None, ranks, nodes, Observer(), job.instance).config
+    if problem.terms(job.instance) != Terms():  # The workers call the starts once more.
+        return dataclasses.replace(job, config=config)
     if result.cost is None or not (job.starts or job.start is not None):
         return dataclasses.replace(job, config=config, starts=())
     best = problem.as_array(job.instance, result.solution)

@@ -91,9 +91,10 @@ def say_who_ends_it(cause: str, where: str = "") -> None:
 
 def prepare_objective() -> None:
     """Find a program, or compile a function from numba: the time limit leaves out compiling."""
-    from problems.encodings.objective import Objective
     from problems.own.command.command import Command
     from problems.own.instance import definition, instance_of
+    from problems.own.landscapes import objective_of, runs_compiled
+    from problems.own.moves import compiled_deltas
 
     problem = definition()
     instance = instance_of(problem)
@@ -101,7 +102,10 @@ def prepare_objective() -> None:
         named = instance.parameters
         problem.objective._check(list(named.space) if named else len(instance.low))
     try:
-        Objective(problem.objective, len(instance.low), instance.dtype)
+        if runs_compiled(problem):
+            objective_of(problem, instance)
+        if problem.deltas and all(hasattr(each, "py_func") for each in problem.deltas.values()):
+            compiled_deltas(problem.deltas)
     except Exception as error:
         raise UserCodeFailed.by(error) from None
 

@@ -260,8 +260,11 @@ class Runner(contextlib.ExitStack):
         with layout.opened(path) as file:
             job, earlier = layout.read_job(file), layout.read_result(file, path)
         earlier = self._with_journal(job, earlier)
-        if is_code(job.config.problem) and not job.instance.same_space(job.problem.load("", None)):
-            raise InputError(f"the problem's space is not that of the run in {path}")
+        if is_code(job.config.problem):
+            if not job.instance.same_space(now := job.problem.load("", None)):
+                raise InputError(f"the problem's space is not that of the run in {path}")
+            if not job.instance.same_terms(now):
+                raise InputError(f"the run in {path} has other objectives, constraints or noise")
         if job.problem.maximizes() != job.config.maximize:
             raise InputError(f"the run in {path} has maximize={job.config.maximize}")
         if config := extended(earlier, changes, self._observer):

@@ -21,9 +21,8 @@ from jobs.job import Job
 from jobs.result import Result
 from jobs.run.probe import Probe
 from problems.errors import InputError
-from problems.own.instance import Instance
 from problems.usercode.fingerprint import fingerprint
-from problems.usercode.loading import Code
+from problems.usercode.loading import Code, functions_of
 from problems.usercode.source import text_of
 
 ALONE = "For a separate run on each rank, pass comm=MPI.COMM_SELF, or set SKERRY_NO_MPI=1"
@@ -46,7 +45,7 @@ def refuse_other_statements(transport: Transport, config: Config, code: Mapping[
     }
     for key, each in code.items():
         space = getattr(each.value, "space", None)
-        parts = (text_of(getattr(each.value, "objective", each.value)), each.hashes.get("file"))
+        parts = (*map(text_of, functions_of(each.value)), each.hashes.get("file"))
         own[f"code of the {key}" if space else f"code of {key}"] = _hash(parts)
         own["space"] = _hash(fingerprint(space)) if space else own.get("space", "")
     statements = transport.all_gather((socket.gethostname(), own))
@@ -86,9 +85,9 @@ def refuse_other_objectives(
         return transport.broadcast(time.perf_counter() - started < _SECONDS)
 
     for _ in range(1 if config.evaluations else _MOST_POINTS):
-        x = _random_point(job.instance, rng)
+        x = job.instance.random_point(rng)
         rounds = [values_at(x)]
-        while not all(_close(value, rounds[0][0]) for value in rounds[0]):
+        while not all(are_close(value, rounds[0][0]) for value in rounds[0]):
             rounds.append(values_at(x))
             by_rank = list(zip(*rounds, strict=True))
             noise = max(map(_range, by_rank))
@@ -109,7 +108,7 @@ def refuse_other_objectives(
 
 def changed_cost(job: Job, earlier: Result, probe: Probe, most_calls: float) -> float | None:
     """What the stored best costs now, if not what it did, and if noise does not explain that."""
-    if earlier.cost is None or earlier.solution is None:
+    if earlier.cost is None or earlier.solution is None or job.instance.noisy:
         return None
     stored, started = earlier.cost, time.perf_counter()
     # Near an optimum of 0, rounding alone may change all digits from one CPU to another.
@@ -119,7 +118,7 @@ def changed_cost(job: Job, earlier: Result, probe: Probe, most_calls: float) -> 
         most_calls, _MOST_REPEATS if time.perf_counter() - started < _SECONDS else 4
     ):
         values.append(probe(job, job.problem.as_array(job.instance, earlier.solution)))
-        if _close(values[-1], stored) or abs(values[-1] - stored) <= negligible:
+        if are_close(values[-1], stored) or abs(values[-1] - stored) <= negligible:
             return None
         if len(values) > 1 and _gap([stored], values) <= _SPREADS * _range(values):
             return None
@@ -133,7 +132,7 @@ def _refuse(transport: Transport, text: str) -> None:
 
 def _gap(one: Sequence[float], other: Sequence[float]) -> float:
     """Between two samples; not above 0 if they overlap."""
-    if any(_close(a, b) for a in one for b in other):
+    if any(are_close(a, b) for a in one for b in other):
         return 0.0
     return max(min(one) - max(other), min(other) - max(one))
 
@@ -142,17 +141,10 @@ def _range(values: Sequence[float]) -> float:
     return 0.0 if min(values) == max(values) else max(values) - min(values)  # Infinite ones too.
 
 
-def _close(one: float, other: float) -> bool:
+def are_close(one: float, other: float) -> bool:
     with np.errstate(over="ignore"):
         is_single = float(np.float32(one)) == one and one % 1 != 0
     return math.isclose(one, other, rel_tol=1e-5 if is_single else 1e-9)
-
-
-def _random_point(instance: Instance, rng: np.random.Generator) -> np.ndarray:
-    if instance.family == "permutation":
-        return rng.permutation(len(instance.low))
-    x = rng.uniform(instance.low, instance.high + instance.whole)
-    return np.where(instance.whole, np.floor(x), x).astype(instance.dtype)
 
 
 def _hash(value: Any) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from hpc.memory import Node
 from jobs.config import DEFAULT_SECONDS, Config, storable
 from jobs.job import Job
+from jobs.run.examine import examined
 from jobs.run.observer import Observer
 from jobs.run.probe import Probe
 from jobs.run.starts import with_start
@@ -33,7 +34,7 @@ def new_job(
 ) -> Job:
     """Check all that the user gave, quick things first, and settle the defaults.
 
-    The instance is loaded, unless it is given.
+    The instance is loaded, unless it is given. With a `probe`, the user's functions are examined.
     """
     config, real_nodes = config.checked(), nodes
     ranks, nodes = machine_of(config, ranks, nodes)
@@ -88,7 +89,10 @@ def new_job(
         time=time,
         maximize=problem.maximizes(),
     )
-    return with_start(Job(resolved, instance), start, probe or Probe(), observer)
+    job = Job(resolved, instance)
+    return with_start(
+        job if probe is None else examined(job, probe), start, probe or Probe(), observer
+    )
 
 
 def machine_of(config: Config, ranks: int, nodes: Sequence[Node]) -> tuple[int, Sequence[Node]]:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from jobs.evaluations import Row, joined, names_of, solutions_in, table_of
+from jobs.findings import values_in, violations_in
 from jobs.job import Job, content_hash
 from jobs.result import Result
 from jobs.resultfile.signature import is_hdf5
@@ -21,6 +22,7 @@ from problems.errors import InputError
 from problems.problem import Verdict
 from problems.usercode.calling import OK, STOPPED, Call, Outcome
 from problems.usercode.loading import PROBLEM, has_changed
+from problems.usercode.terms import INFEASIBLE, Terms, with_violation
 from problems.wording import counted
 
 
@@ -41,15 +43,20 @@ def with_start(job: Job, start: Any, probe: Probe, observer: Observer) -> Job:
     return _from_solutions(job, _as_solutions(job, start), probe)
 
 
-def known_calls(job: Job, table: np.ndarray | None) -> list[tuple[np.ndarray, float]]:
-    """Solutions and costs to minimise. A failed call counts only where such calls are skipped."""
+def known_calls(job: Job, table: np.ndarray | None) -> list[tuple[np.ndarray, float, np.ndarray]]:
+    """As `Past.calls`. A failed call counts only where such calls are skipped."""
     if table is None or not len(table):
         return []
     is_ok = table["status"] == OK
     kept = is_ok | (job.problem.skips_failures() & (table["status"] != STOPPED))
     costs = np.where(is_ok, job.config.sign * table["cost"], math.inf)[kept]
     solutions = solutions_in(table, job.problem.parameters(job.instance))[kept]
-    return list(zip(solutions, costs.tolist(), strict=True))
+    if (terms := job.problem.terms(job.instance)).is_scalar:
+        return [(x, cost, np.zeros(0)) for x, cost in zip(solutions, costs.tolist(), strict=True)]
+    values, violations = values_in(table, terms)[kept], violations_in(table, terms)[kept]
+    is_sound = (costs < math.inf) & np.isfinite(values[:, : len(terms.objectives)]).all(axis=1)
+    fitness = np.where(is_sound, list(map(with_violation, costs, violations)), math.inf)
+    return list(zip(solutions, fitness.tolist(), values, strict=True))
 
 
 def _from_run(job: Job, path: Path, probe: Probe, observer: Observer) -> Job:
@@ -59,9 +66,10 @@ def _from_run(job: Job, path: Path, probe: Probe, observer: Observer) -> Job:
     stored, result = layout.read_run(path)
     if type(stored.problem) is not type(job.problem):
         raise InputError(f"{path} cannot be the start: it is a run of {stored.config.problem}")
-    if result.solution is None:
+    if (solution := result.closest.solution if result.closest else result.solution) is None:
         raise InputError(f"{path} cannot be the start: it has no feasible solution")
-    if job.solver_type.pools_work and len(result.evaluations):
+    is_noisy = job.problem.terms(job.instance).noisy
+    if job.solver_type.pools_work and len(result.evaluations) and not is_noisy:
         is_same = content_hash(stored.instance) == content_hash(job.instance)
         is_same &= not has_changed(
             stored.config.code.get(PROBLEM, {}), job.config.code.get(PROBLEM, {})
@@ -73,9 +81,7 @@ def _from_run(job: Job, path: Path, probe: Probe, observer: Observer) -> Job:
             return _from_table(
                 job, table if stored.known is None else joined(stored.known, table), observer
             )
-    return _from_solutions(
-        job, {str(path): job.problem.as_array(job.instance, result.solution)}, probe
-    )
+    return _from_solutions(job, {str(path): job.problem.as_array(job.instance, solution)}, probe)
 
 
 def _from_table(job: Job, table: np.ndarray, observer: Observer) -> Job:
@@ -89,24 +95,29 @@ def _from_table(job: Job, table: np.ndarray, observer: Observer) -> Job:
         solutions = solutions_in(table, problem.parameters(instance)).astype(float)
     except (TypeError, ValueError) as error:
         raise InputError(f"the table cannot be the start: {error}") from None
-    rows = []
+    terms, rows = problem.terms(instance), []
+    if np.isnan(values := values_in(table, terms)).all(axis=0).any() and not terms.is_scalar:
+        raise InputError(f"a table to start from needs the columns {', '.join(terms.names[1:])}")
     for place, (solution, cost) in enumerate(zip(solutions, costs.tolist(), strict=True)):
         status = str(table["status"][place]) if "status" in names_of(table) else OK
         if not (verdict := problem.confirm(instance, solution, cost)).violations:
             outcome = Outcome(math.nan if verdict.cost is None else verdict.cost, status)
+            if not terms.is_scalar:
+                outcome = terms.outcome_of(values[place])._replace(status=status)
             rows.append(Row(Call(_typed(job, solution), outcome, 0.0), 0.0, -1, 0))
     if not rows:
         raise InputError("the table cannot be the start: none of its rows lies in the space")
     outside = f"; {len(table) - len(rows):,} more lie outside the space" * (len(rows) < len(table))
     observer.note(f"starting from {counted(len(rows), 'earlier call')}{outside}")
     known = table_of(rows, problem.parameters(instance), job.config.sign)
-    best, cost = min(known_calls(job, known), key=lambda call: call[1], default=(None, math.inf))
+    calls = (call[:2] for call in known_calls(job, known))
+    best, cost = min(calls, key=lambda call: call[1], default=(None, math.inf))
     job = dataclasses.replace(job, known=known)
-    return (
-        job
-        if cost == math.inf
-        else dataclasses.replace(job, start=best, start_cost=job.config.sign * cost)
-    )
+    if best is None or cost == math.inf:
+        return job
+    if terms.noisy or (cost >= INFEASIBLE and terms.constraints):  # It has no cost to report.
+        return dataclasses.replace(job, starts=[best])
+    return dataclasses.replace(job, start=best, start_cost=job.config.sign * cost)
 
 
 def _as_solutions(job: Job, given: Any) -> dict[str, np.ndarray]:
@@ -152,10 +163,14 @@ def _from_solutions(job: Job, solutions: dict[str, np.ndarray], probe: Probe) ->
     problem, instance = job.problem, job.instance
     if problem.is_black_box:
         solutions = {name: _valid(job, each, name) for name, each in solutions.items()}
-        if job.solver_type.pools_work:  # Its workers evaluate them, side by side.
-            return dataclasses.replace(job, starts=list(solutions.values()))
-        if len(solutions) > (job.config.evaluations or math.inf):
+        terms, starts = problem.terms(instance), list(solutions.values())
+        if job.solver_type.pools_work or (terms != Terms() and len(starts) <= job.workers):
+            return dataclasses.replace(job, starts=starts)  # The workers evaluate them.
+        if len(starts) + len(probe.calls) > (job.config.evaluations or math.inf):
             raise InputError(f"the {len(solutions):,} starts alone are more than --evaluations")
+        if terms != Terms():  # An infeasible start is welcome, and a noisy one has no cost yet.
+            starts.sort(key=lambda x: terms.fitness(probe.outcome(job, x), job.config.sign))
+            return dataclasses.replace(job, starts=starts)
     costs = []
     for name, solution in solutions.items():
         verdict = (

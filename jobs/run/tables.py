@@ -12,6 +12,7 @@ from hpc.engine import ACTIVITIES
 from hpc.logs import TRACE_COLUMNS, EventTable, Row
 from jobs.job import Job
 from jobs.result import UNFINISHED, Result
+from jobs.run.gather import Gathered
 
 _ACCOUNT = tuple(field.name for field in dataclasses.fields(Account))
 _WORKER_COLUMNS = ("worker", "helper", "cost", *_ACCOUNT, "idle")
@@ -32,6 +33,7 @@ class Tables:
         self._accounts: dict[int, tuple[float, Account]] = {}
         self._trace: list[Row] = []
         self._events: dict[str, EventTable] = {}
+        self._gathered = Gathered(job)
 
     def watch(self, records: Iterable[Record]) -> Iterator[Record]:
         for record in records:
@@ -39,6 +41,7 @@ class Tables:
                 self._best = Record(record.index, cost=record.cost, solution=record.solution)
             self._bound = max(self._bound, record.lower_bound)
             self._accounts[record.index] = (record.cost, record.account)
+            self._gathered.add(record.findings)
             self._trace += record.logs.trace
             for name, own in record.logs.events.items():
                 merged = self._events.setdefault(name, EventTable(own.columns))
@@ -67,7 +70,7 @@ class Tables:
             for index, (best, account) in sorted(self._accounts.items())
         ]
         bound = max(self._bound, -math.inf if lower_bound is None else lower_bound)
-        return Result(
+        result = Result(
             cost=None if cost is None else sign * cost,
             solution=None if solution is None else job.problem.presented(job.instance, solution),
             lower_bound=bound if bound > -math.inf else None,
@@ -84,6 +87,7 @@ class Tables:
             by_worker=_table(_WORKER_COLUMNS, workers),
             by_rank=_table(RANK_COLUMNS, rank_rows),
         )
+        return self._gathered.into(result)
 
     def _scores(self, stop_reason: str) -> dict[str, float]:
         if self._best.solution is None or stop_reason in UNFINISHED:

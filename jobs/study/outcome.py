@@ -11,7 +11,6 @@ from jobs.result import Result, timed_seconds
 from jobs.study.folder import Run
 
 _HELPERS = {
-    "anneal": "referee",
     "grils": "master",
     "islands": "planner",
     "mosaic": "cutter",
@@ -38,6 +37,10 @@ def outcome_of(run: Run, result: Result, oversubscribed: bool) -> dict[str, Any]
         **{name: seconds / (sum(spent.values()) or 1) for name, seconds in spent.items()},
         "scores": result.scores,
     }
+    if result.front is not None:
+        outcome["front_size"] = len(result.front.costs)
+    if result.cost_error is not None:
+        outcome["cost_error"] = result.cost_error
     outcome["seconds"] = timed_seconds(outcome)
     return outcome | _loads(result) | _to_target(run, result, outcome)
 

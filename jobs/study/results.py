@@ -26,6 +26,8 @@ COLUMNS: dict[str, type] = {
     **dict.fromkeys(("unit", "message", "file", "helper"), str),
     **dict.fromkeys(("helper_load", "message_load", "link_load", "messages", "bytes"), float),
 }
+_OPTIONAL = ("cost_error", "front_size", "hypervolume")
+"""Columns that only a study of such problems has."""
 _MISSING = {str: "", bool: False, float: math.nan}
 
 
@@ -41,12 +43,26 @@ def table_of(folder: Folder, runs: Sequence[Run]) -> np.ndarray:
         row["best"] = found.get(row["group"]) if row["best"] is None else row["best"]
         if row["best"] and row.get("cost") is not None:
             row["gap"] = 100 * row["sign"] * (row["cost"] - row["best"]) / abs(row["best"])
-    kinds = dict(COLUMNS)
+    _add_hypervolumes(folder, runs, rows)
+    kinds = COLUMNS | {name: float for name in _OPTIONAL if any(name in row for row in rows)}
     for name in dict.fromkeys(n for row in rows for n in row if n.startswith(("set_", "score_"))):
         numbers = all(type(row.get(name, 0)) in (int, float) for row in rows)
         kinds[name] = float if numbers else str
     columns = [np.array([_cell(row.get(n), kind) for row in rows]) for n, kind in kinds.items()]
     return np.rec.fromarrays(columns, names=list(kinds)).view(np.ndarray)  # type: ignore[call-overload]
+
+
+def _add_hypervolumes(folder: Folder, runs: Sequence[Run], rows: list[dict[str, Any]]) -> None:
+    groups: dict[object, list[tuple[Run, dict[str, Any]]]] = {}
+    for run, row in zip(runs, rows, strict=True):
+        if "front_size" in row:
+            groups.setdefault(row["group"], []).append((run, row))
+    for group in groups.values():
+        from jobs.study.fronts import front_in, hypervolumes
+
+        volumes = hypervolumes([front_in(folder, run) for run, _ in group])
+        for (_, row), volume in zip(group, volumes, strict=True):
+            row["hypervolume"] = volume
 
 
 def write_tables(folder: Folder, plan: Plan) -> None:

@@ -8,10 +8,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from problems.encodings.ledger import Ledger
 from problems.encodings.objective import Made, Objective
 from problems.encodings.operators import Operators
 from problems.errors import unknown
 from problems.usercode.calling import Call
+from problems.usercode.terms import INFEASIBLE, Terms
 
 EVOLUTION = "evolution:population=100:crossover=0.7:mutation=0.7"
 """The evolutionary method as it suits discrete genomes."""
@@ -32,6 +34,8 @@ class Landscape(ABC):
     """The default `methods` of `trading` and `portfolio`, strongest first."""
     island_mix: ClassVar[str] = portfolio_mix
     """Likewise, of `islands`."""
+    mix_follows_cores: ClassVar[bool] = False
+    """Whether that mix is for one island on each core, which keeps its method to the end."""
 
     call_seconds: ClassVar[float | None] = None
     """About how long a call of its `objective` takes, if that is known beforehand."""
@@ -50,14 +54,45 @@ class Landscape(ABC):
     objective: Objective | None = None
     """If evaluations call a function that is not ours, and that may be slow or fail."""
 
+    terms: Terms = Terms()
+    """What such a call gives."""
+    may_be_noisy: bool = False
+    """Whether the function is a user's, who has not said that it is noisy."""
+    is_seeded: bool = False
+    """Whether the function takes a seed, so that candidates can meet the same noise."""
+    has_deltas: bool = False
+    """Whether `price` rests on a user's functions, so that its records need checking."""
+    repeats: int = 1
+    """Of each item, in the solution of a permutation."""
+
     _start: tuple[np.ndarray, np.ndarray, float] | None = None
 
     @abstractmethod
     def __init__(self, instance: Any) -> None: ...
 
+    @property
+    def ledger(self) -> Ledger:
+        """Of a function that is noisy, or gives more than a cost."""
+        assert self.objective is not None and self.objective.ledger is not None  # noqa: PT018
+        return self.objective.ledger
+
     @classmethod
     def is_continuous(cls, instance: Any) -> bool:
         """Whether every decision is a real number. The defaults then lean on CMA-ES and models."""
+        return False
+
+    @classmethod
+    def reals(cls, instance: Any) -> int:
+        """How many of a user's decisions are real numbers."""
+        return 0
+
+    @classmethod
+    def terms_of(cls, instance: Any) -> Terms:
+        return Terms()
+
+    @classmethod
+    def prices_moves(cls, instance: Any) -> bool:
+        """What `has_deltas` will be."""
         return False
 
     @classmethod
@@ -85,7 +120,7 @@ class Landscape(ABC):
 
         Fitness may be finer than cost, or hold penalties.
         """
-        return fitness
+        return math.inf if fitness >= INFEASIBLE and self.terms.constraints else fitness
 
     def fitness(self, cost: float) -> float:
         """The inverse of `cost`, for a landscape with an objective."""
@@ -95,7 +130,7 @@ class Landscape(ABC):
         """A call of the objective as the user sees it."""
         assert self.objective is not None
         genome, outcome, seconds = made
-        if (fitness := self.objective.fitness(outcome)) < math.inf:
+        if self.terms.is_scalar and (fitness := self.objective.fitness(outcome)) < math.inf:
             outcome = outcome._replace(cost=self.objective.rules.sign * self.cost(genome, fitness))
         return Call(self.solution(genome), outcome._replace(failure=None), seconds)
 

@@ -14,10 +14,12 @@ import numpy as np
 
 from hpc.jit import inline, kernel
 from hpc.struct import Compiled, Struct
+from problems.encodings.ledger import Ledger
 from problems.encodings.operators import Operators, copy, parts
 from problems.errors import UserCodeFailed
 from problems.usercode.calling import CRASH, SLOW_SECONDS, Outcome, as_cost, at, failed, outcome_of
 from problems.usercode.isolation import Isolated
+from problems.usercode.terms import Terms
 
 _SLICE_SECONDS = 0.1
 """A slice is broken off after this long, however quick the earlier calls were."""
@@ -70,8 +72,13 @@ class Objective:
         dtype: type,
         rules: Rules = Rules(),  # noqa: B008
         decode: Callable[[np.ndarray], Any] | None = None,
+        ledger: Ledger | None = None,
     ) -> None:
-        """The function gets an array of this size and type, or what `decode` makes of it."""
+        """The function gets an array of this size and type, or what `decode` makes of it.
+
+        With a `ledger`, it returns an Outcome; or, if compiled, fills the ledger's `latest`.
+        """
+        self.ledger, self.terms = ledger, ledger.terms if ledger else Terms()
         argument: np.ndarray = np.zeros(size, dtype)
         self.rules, self._decode = rules, decode or np.ndarray.copy
         is_plain = not rules.isolated and decode is None
@@ -85,9 +92,11 @@ class Objective:
         self._operators: Operators | None = None
         self._looked, self._stride, self._is_slow = 0.0, 1, False
         wrapped = (
-            _compiled(function, argument)
-            if self.is_compiled
-            else self._callback(function, argument, is_plain)
+            self._callback(function, argument, is_plain and ledger is None)
+            if not self.is_compiled
+            else Compiled(function, ledger.latest, argument)
+            if ledger
+            else _compiled(function, argument)
         )
         check_time = ctypes.CFUNCTYPE(ctypes.c_int64)(self._check_time)
         self._call = _Call(
@@ -96,16 +105,23 @@ class Objective:
         self._argument = argument
         self.parts = parts(self._call, evaluate=_direct if self.is_compiled else _call_back)
 
-    def call(self, genome: np.ndarray) -> Outcome:
+    def call(self, genome: np.ndarray, seed: int = 0) -> Outcome:
         """One call, outside any slice."""
+        if self.ledger is not None:
+            self.ledger.latest.seed = seed
         self._argument[:] = genome
         if not self.is_compiled:
             return self._located(self._caller(self._decode(self._argument)))
         return self._located(outcome_of(self._without_gil, genome))
 
     def fitness(self, outcome: Outcome) -> float:
-        fitness = self.rules.sign * outcome.cost
-        return fitness if fitness > -math.inf else math.inf
+        return self.terms.fitness(outcome, self.rules.sign)
+
+    def fail(self, error: BaseException) -> None:
+        """End the slice and the run, after an exception in another function of the user's."""
+        self._failure = self._failure or failed(error).failure
+        if self._operators is not None:
+            self._operators.pause = True
 
     def during(self, operators: Operators, search: Callable[[], None]) -> int:
         """See `Landscape.during`."""
@@ -145,10 +161,21 @@ class Objective:
     def _lists(self) -> bool:
         return self.to_list > 0 or self._is_slow
 
-    def _without_gil(self, genome: np.ndarray) -> float:
+    def _without_gil(self, genome: np.ndarray) -> Outcome:
         self._call.untimed = 2
         _direct(self._call, genome)
-        return self._call.value
+        return self._compiled_outcome()
+
+    def _compiled_outcome(self) -> Outcome:
+        if self.ledger is None:
+            return Outcome(self._call.value)
+        return self.terms.outcome_of(self.ledger.latest.values)
+
+    def _called(self, argument: np.ndarray) -> Outcome:
+        outcome = self._located(self._caller(self._decode(argument)))
+        if self.ledger is not None:
+            self.ledger.latest.values[:] = self.terms.values_of(outcome)
+        return outcome
 
     def _located(self, outcome: Outcome) -> Outcome:
         if outcome.failure is not None:
@@ -174,7 +201,7 @@ class Objective:
     def _check_time(self) -> int:
         """For a compiled function, which cannot read the clock. Returns the calls to the next."""
         looked = self._looked
-        self._note(Outcome(self._call.value))
+        self._note(self._compiled_outcome())
         in_a_millisecond = int(self._stride * 1e-3 / max(self._looked - looked, 1e-9))
         most = 1 if self._lists else _MOST_UNTIMED
         self._stride = max(1, min(in_a_millisecond, 2 * self._stride, most))
@@ -188,7 +215,7 @@ class Objective:
         def call() -> float:
             try:
                 if self.to_list > 0 or self._is_slow or not is_plain:
-                    return self._note(self._located(self._caller(self._decode(argument))))
+                    return self._note(self._called(argument))
                 value = function(fresh())
                 if not isinstance(value, float):
                     value = as_cost(value)

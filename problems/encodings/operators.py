@@ -16,6 +16,8 @@ from hpc.struct import Compiled, Struct
 
 Parts = Mapping[str, tuple[Callable[..., Any], Struct]]
 """By the operator's name: its kernel, and the data to call it with."""
+WANTED = 3
+"""The place in a move that tells `draw` which of several `kinds` it shall be, from 1; 0 for any."""
 
 
 class Operators(Struct):
@@ -52,6 +54,8 @@ class Operators(Struct):
     move_length: int
     incremental: bool
     """If not, a move is a whole mutated genome."""
+    kinds: int = 1
+    """Of moves, among which a method may choose."""
     pause: bool = False
     """Set by a slow objective, to end the slice."""
 
@@ -60,7 +64,7 @@ def parts(data: Struct, **kernels: Callable[..., Any]) -> Parts:
     return {name: (function, data) for name, function in kernels.items()}
 
 
-def assemble(blank: np.ndarray, *sources: Parts, move_length: int = 0) -> Operators:
+def assemble(blank: np.ndarray, *sources: Parts, move_length: int = 0, kinds: int = 1) -> Operators:
     """Later sources override earlier ones."""
     rng, genome = stream(0, 0), blank
     samples = {
@@ -87,7 +91,9 @@ def assemble(blank: np.ndarray, *sources: Parts, move_length: int = 0) -> Operat
         whole = _Whole(**{name: operators[name] for name in ("evaluate", "mutate", "fingerprint")})
         operators |= compiled(parts(whole, draw=_draw, price=_price, apply=_apply, rehash=_rehash))
     length = move_length if incremental else len(blank)
-    return Operators(**operators, blank=blank, move_length=length, incremental=incremental)
+    return Operators(
+        **operators, blank=blank, move_length=length, incremental=incremental, kinds=kinds
+    )
 
 
 @inline

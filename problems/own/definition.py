@@ -1,8 +1,9 @@
 """How users state a problem of their own."""
 
 import functools
+import inspect
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeVar, cast
 
@@ -12,8 +13,12 @@ from numpy.typing import ArrayLike
 from problems.encodings.named import Parameter, Parameters
 from problems.errors import InputError, unknown
 from problems.settings import parse_number
+from problems.usercode.terms import VIOLATION
 
-_MOST_DECISIONS = 10**7
+_MOST_DECISIONS, _MOST_OBJECTIVES = 10**7, 20
+DELTAS = ("swap", "insert", "reverse", "flip")
+
+Constraints = Callable[[Any], Any] | Sequence[Callable[[Any], Any]] | Sequence[str] | int | None
 
 F = TypeVar("F", bound=Callable[..., None])
 
@@ -86,7 +91,14 @@ class Bits(_Sized):
 
 
 class Permutation(_Sized):
-    """Orders of `size` things. The objective gets an array of the integers from 0 to `size` - 1."""
+    """Orders of `size` things. The objective gets an array of the integers from 0 to `size` - 1.
+
+    With `repeats`, the array holds each of them so many times.
+    """
+
+    def __init__(self, size: int, repeats: int = 1) -> None:
+        super().__init__(size)
+        self.repeats = int(parse_number("repeats", repeats, int, 1, _MOST_DECISIONS // self.size))
 
 
 @dataclass(frozen=True)
@@ -97,6 +109,17 @@ class Problem:
     is a dict too. The function may be plain Python, from numba, or a Command. It returns a number,
     or a dict of numbers with the key "cost".
 
+    A point is feasible where all `constraints` are at most 0, and all `equalities` within
+    `tolerance` of 0. Each is a function of x that returns numbers, or a list of such functions.
+    If the objective's dict holds them, give their count, for its entry "constraints" or
+    "equalities"; or the names of their entries.
+
+    With several `objectives`, the function returns that many numbers, and the result has a `front`.
+    With `noisy`, points are called repeatedly, and with a `seed` if the function has that argument.
+
+    `deltas` price moves without a call: `{"swap": f}`, where `f(x, i, j)` is the change in cost.
+    A Permutation may also have "insert" and "reverse"; Bits have "flip", with `f(x, i)`.
+
     A call fails if it raises an exception, crashes, or takes over `timeout` seconds. That ends the
     run, or with `on_failure="skip"` costs only that point. With a timeout or "skip", the function
     runs in a process of its own, so the caller does not see what it does to its variables.
@@ -106,6 +129,12 @@ class Problem:
     space: Box | Bits | Permutation | Mapping[str, Parameter]
     maximize: bool = False
     _: KW_ONLY
+    constraints: Constraints = None
+    equalities: Constraints = None
+    tolerance: float = 1e-4
+    objectives: int | Sequence[str] = 1
+    noisy: bool = False
+    deltas: Mapping[str, Callable[..., float]] | None = None
     timeout: float | None = None
     on_failure: str = "stop"
 
@@ -120,9 +149,78 @@ class Problem:
             object.__setattr__(self, "space", Parameters(self.space).space)
             if hasattr(self.objective, "py_func"):
                 raise InputError("a numba function cannot take named parameters; use a Box")
-        if not isinstance(self.maximize, bool | np.bool_):
-            raise InputError(f"maximize must be True or False, not {self.maximize!r:.40}")
+        for name in ("maximize", "noisy"):
+            if not isinstance(value := getattr(self, name), bool | np.bool_):
+                remedy = "; negate those objectives that go the other way" * (name == "maximize")
+                several = remedy * isinstance(value, Sequence)
+                raise InputError(f"{name} must be True or False, not {value!r:.40}{several}")
+        for name in ("objectives", "constraints", "equalities"):
+            object.__setattr__(self, name, _stated(name, getattr(self, name)))
+        object.__setattr__(self, "tolerance", parse_number("tolerance", self.tolerance, float, 0))
+        self._check_deltas()
+        self._check_combination()
         if self.timeout is not None:
             object.__setattr__(self, "timeout", parse_number("timeout", self.timeout, float, 1e-3))
         if self.on_failure not in ("stop", "skip"):
             raise unknown("on_failure", str(self.on_failure), ("stop", "skip"))
+
+    def _seed_argument(self) -> inspect.Parameter | None:
+        try:
+            parameters = inspect.signature(getattr(self.objective, "py_func", self.objective))
+        except (TypeError, ValueError):
+            return None
+        return dict(list(parameters.parameters.items())[1:]).get("seed")
+
+    def _check_deltas(self) -> None:
+        if self.deltas is None:
+            return
+        if not isinstance(self.deltas, Mapping) or not all(map(callable, self.deltas.values())):
+            raise InputError('deltas is a dict of functions, such as {"swap": f}')
+        if not isinstance(self.space, Bits | Permutation):
+            raise InputError("deltas are for a Permutation or Bits; leave them out")
+        fitting = DELTAS[-1:] if isinstance(self.space, Bits) else DELTAS[:-1]
+        for name in self.deltas.keys() - fitting:
+            raise unknown(f"delta for {type(self.space).__name__}", str(name), fitting)
+
+    def _check_combination(self) -> None:
+        if not self.noisy and (seed := self._seed_argument()) and seed.default is seed.empty:
+            raise InputError("the objective needs a seed, which it gets only with noisy=True")
+        several = self.objectives != 1
+        constrained = self.constraints or self.equalities
+        remedies = {
+            "several objectives": (several, "return their weighted sum"),
+            "constraints": (constrained, "add a penalty to the cost"),
+        }
+        for what, (is_used, remedy) in remedies.items():
+            if is_used and self.noisy:
+                raise InputError(f"noisy does not work with {what}; {remedy}, or average calls")
+            if is_used and self.deltas:
+                raise InputError(f"deltas do not work with {what}; {remedy}, or leave them out")
+        if self.deltas and (self.noisy or self.timeout or self.on_failure == "skip"):
+            raise InputError(
+                "deltas are for an exact, quick objective, and do not work with noisy, timeout "
+                'or on_failure="skip"; leave out one or the other'
+            )
+
+
+def _stated(name: str, given: Any) -> int | tuple[Any, ...] | None:
+    """A count, a tuple of names, or a tuple of functions."""
+    is_objectives = name == "objectives"
+    if isinstance(given, int | np.integer) and not isinstance(given, bool):
+        most = _MOST_OBJECTIVES if is_objectives else _MOST_DECISIONS
+        return int(parse_number(name, given, int, int(is_objectives), most)) or None
+    members = tuple(given) if isinstance(given, list | tuple) else () if given is None else (given,)
+    if not members and not is_objectives:
+        return None
+    if members and all(isinstance(each, str) for each in members):
+        if VIOLATION in members:
+            raise InputError(f"{VIOLATION!r} names the sum of all violations; choose another name")
+        if len(set(members)) < max(len(members), 2 * is_objectives):
+            raise InputError(f"{name} needs {'at least two ' * is_objectives}different names")
+        return members
+    if members and all(map(callable, members)) and not is_objectives:
+        return members
+    functions = "" if is_objectives else "a function of x, a list of such, "
+    raise InputError(
+        f"{name} must be {functions}a count, or names in the objective's dict; not {given!r:.60}"
+    )

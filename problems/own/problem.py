@@ -12,8 +12,10 @@ from problems.errors import InputError
 from problems.files.json_solution import solution_in_json
 from problems.files.text import plain_suffix, read_text
 from problems.own.instance import Instance, definition, instance_of
+from problems.own.measure import Measure, takes_seed, terms_of
 from problems.problem import Problem, Verdict
-from problems.usercode.calling import Outcome, at
+from problems.usercode.calling import Outcome, Seeded, at
+from problems.usercode.terms import Terms
 from problems.wording import and_more, counted
 
 _SHOWN = 40
@@ -38,6 +40,14 @@ class Own(Problem[Instance]):
         raise InputError("your own problem has no instance files")
 
     def describe(self, instance: Instance) -> str:
+        terms, words = instance.terms, [self._describe_space(instance)]
+        words += [f"{len(terms.objectives)} objectives"] * terms.has_front
+        words += [counted(len(terms.constraints), "constraint")] * bool(terms.constraints)
+        return ", ".join(words + ["noisy"] * terms.noisy)
+
+    def _describe_space(self, instance: Instance) -> str:
+        if instance.repeats > 1:
+            return f"orders of {int(instance.high[0]) + 1:,}, each {instance.repeats} times"
         if named := instance.parameters:
             return counted(len(named.space), "named parameter")
         size, whole = len(instance.low), int(instance.whole.sum())
@@ -54,13 +64,17 @@ class Own(Problem[Instance]):
             raise outcome.failure
         if not math.isfinite(outcome.cost):
             return Verdict(None, (outcome.error or f"its cost is {outcome.cost}",))
-        return Verdict(outcome.cost)
+        return Verdict(outcome.cost, _broken_constraints(outcome))
 
-    def call(self, instance: Instance, solution: np.ndarray) -> Outcome:
+    def terms(self, instance: Instance) -> Terms:
+        return instance.terms
+
+    def call(self, instance: Instance, solution: np.ndarray, seed: int = 0) -> Outcome:
         from problems.own.landscapes import rules_of
 
         problem, x = definition(), self.presented(instance, solution.astype(instance.dtype))
-        outcome = rules_of(problem).caller(problem.objective)(x)
+        function: Any = Measure(problem, None) if instance.stated else problem.objective
+        outcome = rules_of(problem).caller(function)(Seeded(x, seed) if takes_seed(problem) else x)
         if outcome.failure is not None:
             outcome.failure.located(at(self.presented(instance, solution)))
         return outcome
@@ -119,6 +133,12 @@ class Own(Problem[Instance]):
         return "x = " + " ".join(shown + rest)
 
 
+def _broken_constraints(outcome: Outcome) -> tuple[str, ...]:
+    terms = terms_of(definition(), outcome.figures)
+    violations = terms.violations(terms.values_of(outcome))
+    return tuple(f"{name} is violated by {excess:.6g}" for name, excess in violations.items())
+
+
 def _is_list_of_numbers(value: Any) -> bool:
     return isinstance(value, list) and all(
         type(x) in (int, float) and abs(x) < 1e300 for x in value
@@ -137,6 +157,7 @@ def _violations(instance: Instance, x: np.ndarray) -> tuple[str, ...]:
         return (f"{name(axis)} = {x[axis]} is not from {low:g} to {high:g}",)
     for axis in np.flatnonzero(instance.whole & (x != np.rint(x))):
         return (f"{name(axis)} = {x[axis]} is not a whole number",)
-    if instance.family == "permutation" and len(np.unique(x)) < len(x):
-        return ("a number occurs twice",)
+    if instance.family == "permutation" and np.bincount(x.astype(int)).max() > instance.repeats:
+        often = "twice" if instance.repeats == 1 else f"more than {instance.repeats} times"
+        return (f"a number occurs {often}",)
     return ()

@@ -34,6 +34,13 @@ class Call(NamedTuple):
     seconds: float
 
 
+class Seeded(NamedTuple):
+    """The argument of a noisy objective that takes a seed."""
+
+    x: Any
+    seed: int
+
+
 def outcome_of(function: Callable[[Any], Any], x: Any) -> Outcome:
     try:
         return as_outcome(function(x))
@@ -50,19 +57,31 @@ def failed(error: BaseException, status: str = ERROR) -> Outcome:
 
 def as_outcome(value: Any) -> Outcome:
     """A number, or a dict of numbers with the key `cost`."""
+    if isinstance(value, Outcome):
+        return value
     if not isinstance(value, Mapping):
         return Outcome(as_number(value))
     if "cost" not in value:
         raise TypeError(f"a dict from the objective needs the key 'cost', but is {value!r:.60}")
+    figures = figures_of(value)
+    return Outcome(figures.pop("cost"), figures=figures)
+
+
+def figures_of(entries: Mapping[Any, Any]) -> dict[str, float]:
     figures = {}
-    for name, figure in value.items():
+    for name, figure in entries.items():
+        if name in ("constraints", "equalities"):
+            raise TypeError(
+                f"the objective returns {name!r}, which would not be enforced; "
+                f"add {name}={np.size(figure)} to the Problem"
+            )
         try:
             figures[str(name)] = as_number(figure)
         except TypeError:
             raise TypeError(
                 f"the objective's {name!r} must be one number, not {figure!r:.60}"
             ) from None
-    return Outcome(figures.pop("cost"), figures=figures)
+    return figures
 
 
 def as_cost(value: Any) -> float:
@@ -71,6 +90,8 @@ def as_cost(value: Any) -> float:
 
 def at(x: Any) -> str:
     """For a message."""
+    if isinstance(x, Seeded):
+        return f"{at(x.x)}, with the seed {x.seed}"
     return f"at x = {x.tolist() if isinstance(x, np.ndarray) else x}"
 
 
@@ -82,7 +103,9 @@ def as_number(value: Any) -> float:
             raise TypeError(f"the objective must return a real number, not {value}")
         value = value.real
     if not hasattr(value, "__float__") or isinstance(value, np.ndarray):
-        raise TypeError(f"the objective must return one number, not {value!r:.60}")
+        several = isinstance(value, np.ndarray | list | tuple) and np.ndim(value) == 1
+        remedy = f"; for several, add objectives={len(value)} to the Problem" if several else ""
+        raise TypeError(f"the objective must return one number, not {value!r:.60}{remedy}")
     return float(value)
 
 

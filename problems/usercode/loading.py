@@ -58,7 +58,14 @@ def reference_to(value: Any) -> str:
 
 
 def code_of(value: Any) -> Code:
-    return Code(value, {"source": _hash(source_of(getattr(value, "objective", value)).encode())})
+    return Code(value, {"source": _hash("".join(map(source_of, functions_of(value))).encode())})
+
+
+def functions_of(value: Any) -> list[Any]:
+    """A problem's objective and any functions for its constraints; or a method or planner."""
+    groups = (getattr(value, name, None) for name in ("constraints", "equalities"))
+    others = (each for group in groups if isinstance(group, tuple) for each in group)
+    return [value.objective, *filter(callable, others)] if hasattr(value, "objective") else [value]
 
 
 def load(reference: str, modules: dict[Path, Any], stubs: Path) -> Code:

@@ -196,13 +196,17 @@ def _deliver(
     job: "Job", result: "Result", solution: Path | None, as_json: bool, still_running: bool = False
 ) -> bool:
     """Print the result and export its solution, whichever works; True if both do."""
+    from jobs.findings import front_as_csv
+    from problems.files.text import plain_suffix
     from skerry.cli.summary import summary
 
     def export() -> None:
         if solution is None:
             return
         found, problem = result.solution, job.problem
-        if found is not None:
+        if result.front is not None and plain_suffix(solution) == ".csv":
+            write_text(solution, front_as_csv(result.front, problem.terms(job.instance)))
+        elif found is not None:
             found = problem.as_array(job.instance, found)
             write_text(solution, problem.format_solution(job.instance, found, solution))
         elif (written := problem.format_no_solution(solution)) is not None:

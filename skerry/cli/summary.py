@@ -12,6 +12,7 @@ from problems.usercode.loading import PROBLEM
 from problems.wording import counted, duration
 from skerry.cli.text import columns, number
 
+_MOST_VIOLATIONS = 20
 _ENDINGS = {
     "time": "at the time limit",
     "work": "at the work limit",
@@ -39,7 +40,7 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
         ("seed", f"{config.seed}{mode}"),
         (
             "cost" + " (maximised)" * config.maximize,
-            "nothing feasible found" if result.cost is None else number(result.cost),
+            _cost(result),
         ),
         ("stopped", _ending(result, still_running)),
         ("work", f"{result.work:,} {result.unit}{rate}"),
@@ -50,6 +51,7 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
         above = "" if gap is None else f"; the cost is {gap:.2f}% above it"
         rows.insert(4, ("bound", number(result.lower_bound) + above))
     rows[4:4] = [(name.replace("_", " "), number(value)) for name, value in result.scores.items()]
+    rows[4:4] = _findings(job, result)
     if len(result.evaluations):
         rows.append(("calls", _calls(result)))
     if result.events:
@@ -62,6 +64,28 @@ def summary(job: Job, result: Result, still_running: bool) -> str:
             words += ["--problem" if key == PROBLEM else "--code", reference]
         rows.append(("go on", shlex.join(words)))
     return columns(rows) + _solution(job, result)
+
+
+def _cost(result: Result) -> str:
+    if result.cost is None:
+        return "nothing feasible found"
+    if result.cost_error is not None:
+        return f"{result.cost:.6g} ± {result.cost_error:.2g} (a mean of fresh calls, and its error)"
+    return number(result.cost) + " (the best first objective)" * (result.front is not None)
+
+
+def _findings(job: Job, result: Result) -> list[tuple[str, str]]:
+    rows = []
+    if result.front is not None and len(costs := result.front.costs):
+        names = job.problem.terms(job.instance).objectives
+        rows.append(("front", counted(len(costs), "point")))
+        for name, column in zip(names, costs.T, strict=True):
+            rows.append((f"  {name}", f"{column.min():.6g} to {column.max():.6g}"))
+    if result.closest is not None:
+        worst = sorted(result.closest.violations.items(), key=lambda each: -each[1])
+        rows.append(("closest", f"the point below violates {counted(len(worst), 'constraint')}"))
+        rows += [(f"  {name}", f"by {excess:.6g}") for name, excess in worst[:_MOST_VIOLATIONS]]
+    return rows
 
 
 def _calls(result: Result) -> str:
@@ -79,10 +103,8 @@ def _ending(result: Result, still_running: bool) -> str:
 
 
 def _solution(job: Job, result: Result) -> str:
-    if result.solution is None:
+    if (solution := result.closest.solution if result.closest else result.solution) is None:
         return ""
     if result.path is None:  # This is the only copy, so nothing may be cut.
-        return "\n\n" + json.dumps(job.problem.to_json(result.solution))
-    return "\n\n" + job.problem.display(
-        job.instance, job.problem.as_array(job.instance, result.solution)
-    )
+        return "\n\n" + json.dumps(job.problem.to_json(solution))
+    return "\n\n" + job.problem.display(job.instance, job.problem.as_array(job.instance, solution))

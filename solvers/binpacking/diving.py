@@ -7,12 +7,11 @@ import math
 
 import numpy as np
 
-from hpc.jit import kernel
 from hpc.rng import next_word
 from hpc.struct import Struct
 from problems.binpacking.landscape import FirstFitOrders
 from solvers.binpacking.relaxation import EXCEEDS, FITS, Programme, relax
-from solvers.general.methods.method import Method, Search, evaluate, has_work
+from solvers.general.methods.method import Method, Search, evaluate_one, has_work
 
 _MOST_ITEMS = 250
 """In a dive. A larger instance is repacked some bins at a time."""
@@ -71,7 +70,7 @@ class Diving(Method):
             if dive.steps_left:
                 self._step(rng)
             else:
-                dive.fewest = int(_evaluate(search, dive.order))
+                dive.fewest = int(evaluate_one(search, dive.order))
                 self._begin(rng)
 
     def take_in(self, genome: np.ndarray, fitness: float) -> None:
@@ -145,8 +144,3 @@ def _close(bin_of: np.ndarray, rows: np.ndarray, pattern: np.ndarray) -> None:
     number = bin_of.max() + 1
     for row in np.flatnonzero(pattern):
         bin_of[np.flatnonzero((rows == row) & (bin_of == _OPEN))[: pattern[row]]] = number
-
-
-@kernel
-def _evaluate(search: Search, genome: np.ndarray) -> float:
-    return evaluate(search, genome)

@@ -15,7 +15,7 @@ from problems.settings import setting
 from problems.vertexcover.covers import Covers
 from problems.vertexcover.genomes import put
 from problems.vertexcover.graph import Graph, arcs
-from solvers.general.methods.method import Method, Search, evaluate, has_work, remember
+from solvers.general.methods.method import Method, Search, evaluate_one, has_work, remember
 from solvers.vertexcover.choice import Sample, better_end, cheapest_member, new_sample
 from solvers.vertexcover.merging import merge, new_matching
 from solvers.vertexcover.state import (
@@ -92,7 +92,7 @@ class EdgeWeighting(Method):
         # Even after a foreign cover, which on a large graph may be far worse than the greedy one.
         if not self.memory.started and has_work(search):
             genome = np.resize(self._landscape.greedy, len(self.memory.record))
-            self.take_in(genome, _evaluate(search, genome))
+            self.take_in(genome, evaluate_one(search, genome))
             self.memory.started = True
         _search(search, self.memory, self._landscape.graph)
 
@@ -112,11 +112,6 @@ def _interval(size: int) -> int:
     exchanges would still find smaller covers.
     """
     return max(1, min(int((size / 3200) ** 3), size // 8))
-
-
-@kernel
-def _evaluate(search: Search, genome: np.ndarray) -> float:
-    return evaluate(search, genome)
 
 
 @kernel

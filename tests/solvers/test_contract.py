@@ -19,6 +19,7 @@ from solvers.registry import SOLVERS, problems_of
 from tests.processes import ROOT, skerry_json
 
 OWN_PROBLEM = f"{ROOT}/examples/spring.py:problem"
+KINDS = f"{ROOT}/tests/problems/own/kinds.py"
 # Large enough that no solver has finished with it after a few rounds.
 INSTANCES = {
     "tsp": "clustered:700",
@@ -59,6 +60,13 @@ VARIANTS = {
         {"restart_after": 90_000, "policy": "pnorm"},
         {"restart_after": 20_000, "policy": "evolve", "group": 2},
     ],
+    **{
+        (solver, OWN): [{"problem": name} for name in names]
+        for solver, names in {
+            "islands": ("constrained", "front", "noisy", "noisy_order", "with_deltas"),
+            "shared": ("constrained", "front", "noisy", "noisy_order"),
+        }.items()
+    },
     ("trading", "lotsizing"): [{"encoding": "quantities"}],
     ("islands", "tsp"): [
         {"planner": "random", "methods": "rs,bf,hc,sa,ts,ea,de", "topology": "ring", "migrants": 2}
@@ -90,7 +98,9 @@ CASES = [
 
 class Case:
     def __init__(self, problem, solver, settings):
-        self.own = {"problem": OWN_PROBLEM} if problem == OWN else {}
+        settings = dict(settings)
+        kind = settings.pop("problem", None)
+        self.own = {"problem": f"{KINDS}:{kind}" if kind else OWN_PROBLEM} if problem == OWN else {}
         self.problem, self.instance = self.own.get("problem", problem), INSTANCES[problem]
         self.one_shot = solver in ONE_SHOT
         self.instance = "design:12" if self.one_shot else self.instance
@@ -101,6 +111,7 @@ class Case:
             self.job = new_job(config, None, 1, [Node(2**33, 2**33, 1)], Observer())
             self.work = int(SLICES * self.job.new_solver().round_work)
         self.work *= 4 if solver == "shared" and problem != "forest" else 1  # A round is one call.
+        self.work *= 4 if solver == "shared" and kind else 1
         self.unbroken = self.solve()
 
     def solve(self, **options):
@@ -118,12 +129,15 @@ class Case:
             return
         with naming(self.code):
             verdict = self.job.problem.check(self.job.instance, result.solution)
-        assert (verdict.feasible, verdict.cost) == (True, result.cost)
+        assert verdict.feasible
+        assert verdict.cost == result.cost or result.cost_error is not None
 
     def assert_as_unbroken(self, result):
         """Every worker has gone the same way, not only the best."""
         assert np.array_equal(result.solution, self.unbroken.solution)
         assert history(result) == history(self.unbroken)
+        assert (result.cost, result.cost_error) == (self.unbroken.cost, self.unbroken.cost_error)
+        np.testing.assert_equal(result.front, self.unbroken.front)
 
 
 def history(result):
@@ -193,7 +207,7 @@ def test_an_asynchronous_run_keeps_its_time_limit_and_can_be_extended(case, tmp_
         second = skerry.resume(first.path, time=1.5, **case.own)
         case.assert_valid(first)
         case.assert_valid(second)
-        assert second.cost == first.cost or second.cost < first.cost
+        assert second.cost == first.cost or second.cost < first.cost or second.cost_error
         return max(seconds(first) - 1.05 * 1.0, seconds(second) - 1.05 * 1.5)
 
     # A solver that overruns does so again; a machine that has stalled once does not.

@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, Symmetrica
 
 from jobs.report.calls.table import LOOKS, Calls, Dimension
 from jobs.report.charts import dots, full_numbers
-from jobs.report.style import BLUE, GREY, plain, told_apart
+from jobs.report.style import BLUE, GREY, PINK, plain, told_apart
 from problems.encodings.named import Choice, Integer, Real
 
 _MOST_DECADES = 30
@@ -50,7 +50,7 @@ class CostAxis:
         """A dot for each call at its place. Failed ones are in a strip above the axes."""
         calls, sign = self._calls, self._calls.job.config.sign
         costs = calls.rows["cost"]
-        finite = calls.sample & np.isfinite(costs)
+        finite = calls.sample & np.isfinite(costs) & ~calls.infeasible
         is_far = finite & (sign * costs > sign * self._limit)
         near = finite & ~is_far
         axes.set_yscale(**self._scale)
@@ -58,6 +58,16 @@ class CostAxis:
         look = {"color": GREY, "marker": "^" if sign > 0 else "v", "label": "off the scale"}
         scatter(axes, places[is_far], np.full(is_far.sum(), self._limit), **look)
         strip = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+        outside = places[calls.sample & calls.infeasible]
+        scatter(
+            axes,
+            outside,
+            np.full(len(outside), 1.04),
+            label="infeasible",
+            color=PINK,
+            marker="P",
+            **strip,
+        )
         for status, look in LOOKS.items():
             failed = places[calls.sample & calls.with_status[status]]
             scatter(axes, failed, np.full(len(failed), 1.04), label=status, **look, **strip)

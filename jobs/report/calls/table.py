@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jobs.evaluations import coordinate_names
+from jobs.findings import violations_in
 from jobs.job import Job
 from jobs.report.style import BLACK, GREY, ORANGE, RED
 from problems.encodings.named import Choice, Integer, Parameter, Real
@@ -46,10 +47,15 @@ class Calls:
         return np.logical_or.reduce([self.with_status[status] for status in FAILURES])
 
     @cached_property
+    def infeasible(self) -> np.ndarray:
+        terms = self.job.problem.terms(self.job.instance)
+        return self.with_status[OK] & (violations_in(self.rows, terms) > 0)
+
+    @cached_property
     def ranked(self) -> np.ndarray:
-        """The rows that have a finite cost, from the best."""
+        """The feasible rows that have a finite cost, from the best."""
         costs = self.job.config.sign * self.rows["cost"]
-        finite = np.flatnonzero(np.isfinite(costs))
+        finite = np.flatnonzero(np.isfinite(costs) & ~self.infeasible)
         return finite[np.argsort(costs[finite], kind="stable")]
 
     @cached_property

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.recfunctions import append_fields
 
-from jobs.report.parts import Note, Report, Section
+from jobs.report.parts import Note, Part, Report, Section
 from jobs.report.study.gaps import gap_parts
 from jobs.report.study.grid import Grid, comparable, ended, without_noise
 from jobs.report.study.overview import incompleteness, overview_parts
@@ -31,7 +31,9 @@ def study_report(path: Path) -> Report:
     runs = comparable(_at_most_cores(real if len(real) else table) if plan.scaling else real)
     timed = Grid(runs[np.isfinite(runs["target"])])
     costed = runs[runs["problem"] != "sat"]  # Its only cost is 0.
+    has_fronts = "hypervolume" in (table.dtype.names or ())
     sections = {
+        "Fronts": _front_parts(folder, plan.runs, runs) if has_fronts else [],
         "Time to target": target_parts(timed),
         "Rank tests of time to target": time_test_parts(timed),
         "Gaps": gap_parts(costed),
@@ -54,6 +56,9 @@ def study_report(path: Path) -> Report:
     first[:0] = incompleteness(np.concatenate([table, extra]), not plan.scaling)
     if any(run.config.maximize for run in plan.runs):
         first.insert(0, Note("Objectives that are maximised are shown negated, so less is better."))
+    if has_fronts:
+        text = "With several objectives, the cost in comparisons is the hypervolume, negated."
+        first.insert(0, Note(text))
     filled = [Section(title, parts) for title, parts in sections.items() if parts]
     return Report(plan.title, _subtitle(table, plan), filled)
 
@@ -64,12 +69,30 @@ def _table(folder: Folder, runs: list[Run]) -> np.ndarray:
         table[column] = without_noise(table[column])
     for column in ("cost", "best", "target"):  # From here on, less is better.
         table[column] *= [run.config.sign for run in runs]
+    if "hypervolume" in (table.dtype.names or ()):
+        _judge_by_hypervolume(table)
     planned = {
         "time_limit": [run.config.time or np.nan for run in runs],
         "source": [run.config.instance for run in runs],
         "multiple": [run.multiple for run in runs],
     }
     return append_fields(table, list(planned), list(map(np.array, planned.values())), usemask=False)
+
+
+def _judge_by_hypervolume(table: np.ndarray) -> None:
+    has_front = np.isfinite(table["hypervolume"])
+    for problem, instance in set(table[has_front][["problem", "instance"]].tolist()):
+        own = has_front & (table["problem"] == problem) & (table["instance"] == instance)
+        volumes = table["hypervolume"][own]
+        table["cost"][own], table["best"][own] = -volumes, -volumes.max()
+        table["gap"][own] = 100 * (1 - volumes / (volumes.max() or 1))
+        table["best_is_known"][own] = False
+
+
+def _front_parts(folder: Folder, runs: list[Run], table: np.ndarray) -> list[Part]:
+    from jobs.report.study.attainment import front_parts
+
+    return list(front_parts(folder, runs, table))
 
 
 def _at_most_cores(runs: np.ndarray) -> np.ndarray:

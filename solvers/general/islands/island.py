@@ -51,6 +51,8 @@ class Island(MethodWorker):
         for message in turn.inbox:
             if message.kind == "migrants":
                 self._receive(turn, message)
+            elif message.kind == "emigrants":
+                self.method.admit(message.body)
             else:
                 self._take_up(turn, message.body["method"])
 
@@ -104,12 +106,15 @@ class Island(MethodWorker):
         """Send the best that the method has met since the last time, unless it is the same."""
         self._credit_own_gain()
         own = self._own_migrants()
+        emigrants = self.method.emigrants() if self._settings.migrants else None
+        if emigrants is not None and len(emigrants["genomes"]):
+            turn.send(self._neighbours, "emigrants", emigrants, replaceable=True)
         prints = np.array([self.search.operators.fingerprint(each) for each, _ in own], np.int64)
         new = [each for each, mark in zip(own, prints, strict=True) if mark not in self._sent]
         distinct, origin = len(new), turn.worker
         if self._origin >= 0 and self._settings.topology != "complete":
             new, origin = [(self.fittest, self.fitness), *new], self._origin
-        if new := new[: self._settings.migrants]:
+        if emigrants is None and (new := new[: self._settings.migrants]):
             genomes, fitness = map(np.array, zip(*new, strict=True))
             body = {"genomes": genomes, "fitness": fitness, "lineage": self._lineage}
             turn.send(self._neighbours, "migrants", body | {"origin": origin}, replaceable=True)

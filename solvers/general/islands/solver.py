@@ -16,6 +16,7 @@ from solvers.general.islands.island import Island
 from solvers.general.islands.manager import Manager
 from solvers.general.islands.planners import PLANNERS
 from solvers.general.islands.settings import IslandSettings
+from solvers.general.methods.defaults import special_mix
 from solvers.general.methods.solver import MixSolver, choose_clock, counts_work
 from solvers.solver import Budget
 
@@ -57,6 +58,8 @@ class Islands(MixSolver[IslandSettings]):
     def usual_workers(cls, instance: Any, settings: IslandSettings, ranks: int) -> int:
         if cls._wants_few(instance, settings):
             return max(_FEWEST_FOR_REALS, ranks)
+        if cls._follows_cores(instance, settings):
+            return ranks
         return super().usual_workers(instance, settings, ranks)
 
     @classmethod
@@ -66,6 +69,15 @@ class Islands(MixSolver[IslandSettings]):
             if others and settings.methods is not None:
                 raise InputError("planner=homogeneous runs one method; name only one in methods")
             settings = dataclasses.replace(settings, methods=settings.methods or first.label)
+        kind = cls.encoding_of(instance, settings)[1]
+        is_usual = settings.methods is None and settings.planner == IslandSettings.planner
+        follows_cores = cls._follows_cores(instance, settings)
+        if is_usual and (follows_cores or not kind.terms_of(instance).is_scalar):
+            # The planner goes by records, and would drop a method that explores or cools slowly.
+            settings = dataclasses.replace(settings, planner="static")
+            if follows_cores:
+                running = (each.label for each in cls.mix_of(instance, settings)[: budget.workers])
+                settings = dataclasses.replace(settings, methods=",".join(running))
         if cls._wants_few(instance, settings):
             # The planner tries every method, and two islands can spare the time for only one more.
             labels = (each.label for each in cls.mix_of(instance, settings)[: budget.workers + 1])
@@ -113,11 +125,18 @@ class Islands(MixSolver[IslandSettings]):
         return island
 
     @classmethod
+    def _follows_cores(cls, instance: Any, settings: IslandSettings) -> bool:
+        kind = cls.encoding_of(instance, settings)[1]
+        is_usual = settings.methods is None and settings.planner == IslandSettings.planner
+        return is_usual and kind.mix_follows_cores and special_mix(kind, instance) is None
+
+    @classmethod
     def _wants_few(cls, instance: Any, settings: IslandSettings) -> bool:
         """Methods that the user or the paper has named all get an island."""
         if settings.methods is not None or settings.preset == "paper":
             return False
-        return cls.encoding_of(instance, settings)[1].is_continuous(instance)
+        kind = cls.encoding_of(instance, settings)[1]
+        return kind.is_continuous(instance) and special_mix(kind, instance) is None
 
     def _report_every(self) -> float:
         """Many islands report only some of their migrations, or they would swamp the planner."""

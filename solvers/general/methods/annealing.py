@@ -3,16 +3,23 @@
 import math
 from dataclasses import dataclass
 
-from hpc.jit import inline, kernel
+import numpy as np
+
+from hpc.jit import inline, kernel, routine
 from hpc.rng import uniform
 from hpc.struct import Struct
 from problems.encodings.landscape import Landscape
+from problems.encodings.operators import WANTED
 from problems.settings import setting
-from solvers.general.methods.method import Search, has_work
+from problems.usercode.terms import INFEASIBLE
+from solvers.general.methods.method import Search, has_work, spent
 from solvers.general.methods.walk import Trajectory, Walk, begin, new_walk, rest, take, try_move
 
 _FIRST_CYCLE = 100
 """Moves for each decision. Each cycle is twice the last, which suits any budget within a factor."""
+_EARLY_CYCLES = 0.1
+"""The share of the budget that they may take, where the last cycle is to end with it."""
+_LEAST_SHARE, _FADING = 0.01, 0.9
 _ADJUSTMENTS = 400
 """Of the temperature, in a cycle."""
 
@@ -38,6 +45,12 @@ class AnnealingSettings:
     last_uphill: float = setting(
         0.001, "share of uphill moves taken as a cycle ends", low=1e-9, high=1
     )
+    schedule: str = setting(
+        "cycles",
+        "of a steered temperature: cycles that double, or a few short ones and then one that ends "
+        "with the budget",
+        choices=("cycles", "budget"),
+    )
 
 
 class _Annealing(Struct):
@@ -49,6 +62,12 @@ class _Annealing(Struct):
     last_uphill: float
     cycle: int
     """Its length, in moves."""
+    fits_budget: bool
+    tried: np.ndarray
+    moved: np.ndarray
+    """By kind of move, and fading: how often, and by how much in all it has changed the fitness."""
+    shares: np.ndarray
+    """Their running sums."""
     age: int = 0
     uphill: int = 0
     """Such moves tried since the last adjustment, and the sum of their chances."""
@@ -60,6 +79,7 @@ class Annealing(Trajectory):
     settings_type = AnnealingSettings
 
     def __init__(self, landscape: Landscape, settings: AnnealingSettings) -> None:
+        kinds = landscape.operators.kinds
         self.memory = _Annealing(
             walk=new_walk(landscape),
             steered=settings.temperature is None,
@@ -68,6 +88,10 @@ class Annealing(Trajectory):
             first_uphill=settings.first_uphill,
             last_uphill=settings.last_uphill,
             cycle=_FIRST_CYCLE * landscape.size,
+            fits_budget=settings.schedule == "budget",
+            tried=np.ones(kinds),
+            moved=np.zeros(kinds),
+            shares=np.arange(1, kinds + 1) / kinds,
         )
 
     def run(self, search: Search) -> None:
@@ -79,15 +103,46 @@ def _anneal(search: Search, annealing: _Annealing) -> None:
     walk = annealing.walk
     begin(search, walk)
     while has_work(search):
+        kind = _choose_kind(search, annealing)
         fitness = try_move(search, walk)
         if fitness <= walk.fitness or _dares(search, annealing, fitness - walk.fitness):
+            change = abs(fitness - walk.fitness)
+            annealing.moved[kind] += change if change < INFEASIBLE else 0.0
             take(search, walk, walk.move, fitness)
-        _cool(annealing)
+        _cool(search, annealing)
     rest(search, walk)
 
 
 @inline
+def _choose_kind(search: Search, annealing: _Annealing) -> int:
+    kind = 0
+    if len(annealing.shares) > 1:
+        mark = uniform(search.rng)
+        for share in annealing.shares[:-1]:
+            kind += share <= mark
+        annealing.walk.move[WANTED] = kind + 1
+        annealing.tried[kind] += 1
+    return kind
+
+
+@routine
+def _share_out(annealing: _Annealing) -> None:
+    """The kind of move that suits a function is that with which the walk gets about most."""
+    shares, total, running = annealing.shares, 0.0, 0.0
+    for kind in range(len(shares)):
+        shares[kind] = (annealing.moved[kind] / annealing.tried[kind]) ** 2
+        total += shares[kind]
+        annealing.moved[kind] *= _FADING
+        annealing.tried[kind] = 1 + _FADING * annealing.tried[kind]
+    for kind in range(len(shares)):
+        share = shares[kind] / total if 0 < total < math.inf else 1 / len(shares)
+        shares[kind] = running = running + _LEAST_SHARE + (1 - _LEAST_SHARE * len(shares)) * share
+
+
+@inline
 def _dares(search: Search, annealing: _Annealing, rise: float) -> bool:
+    if INFEASIBLE <= rise < math.inf:  # No temperature suits both costs and violations.
+        return False
     if annealing.steered and annealing.temperature == 0 and rise < math.inf:
         annealing.temperature = rise
     annealing.uphill += 1
@@ -99,14 +154,18 @@ def _dares(search: Search, annealing: _Annealing, rise: float) -> bool:
 
 
 @inline
-def _cool(annealing: _Annealing) -> None:
+def _cool(search: Search, annealing: _Annealing) -> None:
     if not annealing.steered:
         # Stopping short of 1e-308 keeps clear of slow subnormal numbers.
         annealing.temperature = max(annealing.temperature * (1 - annealing.cooling), 1e-300)
         return
     annealing.age += 1
-    if annealing.uphill * _ADJUSTMENTS >= annealing.cycle and annealing.uphill >= 8:
-        phase = min(annealing.age / annealing.cycle, 1.0)
+    length, began = float(annealing.cycle), spent(search) - annealing.age
+    if annealing.fits_budget and began + length > _EARLY_CYCLES * search.budget:
+        length = max(search.budget - began, annealing.age + 1.0)
+    if annealing.uphill * _ADJUSTMENTS >= length and annealing.uphill >= 8:
+        phase = min(annealing.age / length, 1.0)
+        _share_out(annealing)
         wanted = annealing.first_uphill * (annealing.last_uphill / annealing.first_uphill) ** phase
         ratio = wanted * annealing.uphill / (annealing.chances + 1e-300)
         annealing.temperature *= min(max(ratio**0.25, 0.7), 1.5)

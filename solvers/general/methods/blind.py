@@ -30,6 +30,7 @@ class _Blind(Method):
 
 class RandomSearch(_Blind):
     summary = "random search"
+    serves_fronts = True
 
     def run(self, search: Search) -> None:
         _sample(search, self.memory)
@@ -37,6 +38,7 @@ class RandomSearch(_Blind):
 
 class BruteForce(_Blind):
     summary = "brute force: all solutions in turn, or all points of a grid, from a random one on"
+    serves_fronts = True
 
     def run(self, search: Search) -> None:
         _enumerate(search, self.memory)

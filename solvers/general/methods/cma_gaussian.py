@@ -109,6 +109,10 @@ class Gaussian:
         self.sigma = sigma
         self._set_reach()
 
+    def widths(self) -> np.ndarray:
+        """The deviation of each coordinate, for a sigma of 1."""
+        return np.sqrt(abs(self.covariance if self._diagonal else self.covariance.diagonal()))
+
     def state(self) -> dict[str, Any]:
         return {
             name: value.copy() if isinstance(value, np.ndarray) else value
@@ -164,7 +168,7 @@ class Gaussian:
 
     def _set_reach(self) -> None:
         """Sigma by coordinate: raised for a whole number that rounding would otherwise freeze."""
-        widths = np.sqrt(abs(self.covariance if self._diagonal else self.covariance.diagonal()))
+        widths = self.widths()
         self.reach = np.maximum(self.sigma, self._floor / widths)
         if not _NARROWEST < self.sigma * widths.max() < _WIDEST:
             self.spent = True

@@ -6,8 +6,9 @@ and a parabola rounds each fold, so that an optimum on a bound is a smooth minim
 
 import numpy as np
 
-from hpc.jit import inline
+from hpc.jit import allocating_kernel, inline
 from hpc.struct import Struct
+from problems.encodings.operators import copy
 from problems.encodings.vectors import Box, confined
 
 _BEND = 0.05
@@ -41,6 +42,16 @@ def into_box(space: Space, index: int, value: float) -> float:
     elif value > 1 - _BEND:
         value = 1 - (1 + _BEND - value) ** 2 / (4 * _BEND)
     return confined(space.box, space.axes[index], space.origin[index] + space.span[index] * value)
+
+
+@allocating_kernel
+def points_in_box(space: Space, places: np.ndarray) -> np.ndarray:
+    points = np.empty((len(places), len(space.box.low)))
+    for row in range(len(places)):
+        copy(space.box.low, points[row])
+        for index in range(len(space.axes)):
+            points[row, space.axes[index]] = into_box(space, index, places[row, index])
+    return points
 
 
 def folded(place: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from hpc.jit import inline
+from hpc.jit import inline, kernel
 from hpc.struct import Struct, restore_state, state_of
 from hpc.worker import State
 from problems.encodings.landscape import Landscape
@@ -26,6 +26,21 @@ class Search(Struct):
     best_fitness: float = math.inf
     left: int = 0
     """Evaluations, in this slice."""
+    end: int = 0
+    """The worker's evaluations when none is left."""
+    budget: float = math.inf
+    """Its evaluations in the whole run; an estimate, under a time limit."""
+    worker: int = 0
+    workers: int = 1
+
+
+PASSING = ("operators", "left", "end", "budget", "worker", "workers")
+"""The fields of a search that each slice sets anew."""
+
+
+@inline
+def spent(search: Search) -> int:
+    return search.end - search.left
 
 
 @inline
@@ -39,6 +54,12 @@ def evaluate(search: Search, genome: np.ndarray) -> float:
     search.left -= 1
     remember(search, genome, fitness)
     return fitness
+
+
+@kernel
+def evaluate_one(search: Search, genome: np.ndarray) -> float:
+    """For a method that is written in Python."""
+    return evaluate(search, genome)
 
 
 @inline
@@ -55,6 +76,10 @@ class Method(ABC):
     settings_type: ClassVar[type] = NoSettings
     kinds: ClassVar[tuple[str, ...]] = ()
     """The kinds of landscape that it needs; none, if any will do."""
+    needs: ClassVar[str] = ""
+    """Of a user's problem: `noise`, `constraints`, or `values` (those, or several objectives)."""
+    serves_fronts: ClassVar[bool] = False
+    """Whether it makes sense with several objectives, of which a fitness is only the first."""
     explores: ClassVar[bool] = False
     """Or else it exploits: the islands paper's two groups."""
     learns: ClassVar[bool] = True
@@ -78,6 +103,17 @@ class Method(ABC):
     def elite(self, count: int) -> list[tuple[np.ndarray, float]]:
         """Copies of its best members with their fitness, if it has a population."""
         return []
+
+    def recommended(self) -> np.ndarray | None:
+        """The genome that it believes best in spite of noise, if it has such a belief."""
+        return None
+
+    def emigrants(self) -> State | None:
+        """With several objectives: what it has to tell its like on other islands."""
+        return None
+
+    def admit(self, emigrants: State) -> None:  # noqa: B027
+        """What another's `emigrants` gave."""
 
     def state(self) -> State:
         return state_of(self.memory)

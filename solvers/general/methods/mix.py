@@ -7,6 +7,7 @@ from problems.encodings.landscape import Landscape
 from problems.errors import InputError
 from problems.settings import paper_values, parse_settings, refuse_unknown_keys
 from problems.usercode.loading import is_code, named
+from problems.usercode.terms import Terms
 from solvers.general.methods.method import Method
 from solvers.general.methods.own import own_method, own_settings
 from solvers.general.methods.registry import METHODS, find_method, method_name
@@ -33,6 +34,20 @@ class Choice(NamedTuple):
 def parse_mix(text: str, kind: type[Landscape], paper: str = "") -> list[Choice]:
     """If `paper` names a solver, settings that the list leaves out are those of its paper."""
     return [_choice(listed, kind, paper) for listed in split_methods(text, _fitting(kind))]
+
+
+def refuse_unfit(mix: list[Choice], terms: Terms) -> None:
+    has = {"": True, "noise": terms.noisy, "values": not terms.is_scalar}
+    has["constraints"] = bool(terms.constraints)
+    lacks = {"noise": "noisy=True", "values": "several objectives or constraints"}
+    for label, method, _ in mix:
+        if terms.has_front and not method.serves_fronts:
+            raise InputError(
+                f"{label} follows one objective, and this problem has several; use moead"
+            )
+        if not has[method.needs]:
+            wanted = lacks.get(method.needs, method.needs)
+            raise InputError(f"{label} is for a Problem of your own with {wanted}; choose another")
 
 
 def _fitting(kind: type[Landscape]) -> Iterator[str]:

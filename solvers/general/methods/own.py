@@ -3,7 +3,7 @@
 import ast
 import contextlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,12 @@ import numpy as np
 from hpc.rng import next_word, stream
 from hpc.worker import State
 from problems.encodings.landscape import Landscape
+from problems.encodings.ledger import SEEDS
 from problems.encodings.vectors import VectorLandscape
 from problems.errors import InputError, UserCodeFailed
-from solvers.general.methods.method import Method, Search, evaluate, has_work
+from problems.usercode.terms import INFEASIBLE
+from solvers.general.methods.contest import Contest
+from solvers.general.methods.method import Method, Search, evaluate_one, has_work, spent
 
 _CONTAINERS: dict[str, Any] = {kind.__name__: kind for kind in (list, tuple, set, dict)}
 
@@ -25,11 +28,29 @@ class Space:
         self.size = landscape.size
         self.rng = np.random.default_rng(0)
         """Seeded for this worker, and saved in checkpoints."""
+        self._search: Search | None = None
         self._landscape, self._operators = landscape, landscape.operators
         self._stream = stream(0, 0)
         self._dtype = np.float64 if landscape.family == "vector" else np.int64
         if isinstance(landscape, VectorLandscape):
             self.low, self.high = landscape.box.low.copy(), landscape.box.high.copy()
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+        search = self._search
+        return 0.0 if search is None else min(1.0, spent(search) / max(1.0, search.budget))
+
+    def compare(self, candidates: Sequence[Any], calls: int) -> Contest:
+        """For `propose` to return, on a noisy problem: find their best in about so many calls.
+
+        `tell` then hears of each, with its mean cost, and of the winner first.
+        """
+        if not self._landscape.terms.noisy:
+            raise ValueError("compare is for a Problem with noisy=True")
+        genomes = np.array([self._genome(x) for x in candidates])
+        seed = int(next_word(self._stream)) % SEEDS
+        return Contest(genomes, max(1, int(calls)), seed, self._landscape.is_seeded)
 
     def random(self) -> np.ndarray:
         genome = self._operators.blank.copy()
@@ -47,7 +68,8 @@ class Space:
         return self._values(child)
 
     def _values(self, genome: np.ndarray) -> np.ndarray:
-        return genome[: self.size].astype(self._dtype)
+        values = genome[: self.size].astype(self._dtype)
+        return values if self._landscape.repeats == 1 else values // self._landscape.repeats
 
     def _genome(self, x: Any) -> np.ndarray:
         """Kernels check no bounds, so nothing else may pass. A point is moved into its box."""
@@ -59,9 +81,11 @@ class Space:
         elif valid and landscape.family == "bits":
             valid = bool(np.isin(values, (0, 1)).all())
         elif valid:
-            valid = np.array_equal(np.sort(values), np.arange(self.size))
+            valid = np.array_equal(np.sort(values), np.arange(self.size) // landscape.repeats)
         if not valid:
             raise ValueError(f"expected a {landscape.family} of size {self.size}, not {x!r:.80}")
+        if landscape.repeats > 1:
+            return landscape.genome(values)
         genome = self._operators.blank.copy()
         genome[: self.size] = values
         return genome
@@ -70,9 +94,12 @@ class Space:
 class OwnMethod(Method):
     summary = "your own"
     make: Any
+    serves_fronts = True
 
     def __init__(self, landscape: Landscape, settings: Mapping[str, Any]) -> None:
         self._space, self._seeded = Space(landscape), False
+        self._landscape, self._contest, self._is_held = landscape, Contest.none(), False
+        self._winner = np.zeros(0)
         with _blamed():
             self._own = type(self).make(**settings)
 
@@ -81,14 +108,53 @@ class OwnMethod(Method):
         if not self._seeded:
             seed, self._seeded = int(next_word(search.rng)), True
             space.rng, space._stream[:] = np.random.default_rng(seed), stream(seed, 1)
+        space._search = search
         while has_work(search):
+            if self._is_held:
+                self._hold_contest(search)
+                continue
             with _blamed():
-                genome = space._genome(self._own.propose(space))
-            self.take_in(genome, evaluate(search, genome))
+                proposal = self._own.propose(space)
+                if isinstance(proposal, Contest):
+                    proposal.inherit(self._contest)
+                    self._contest, self._is_held = proposal, True
+                    continue
+                genome = space._genome(proposal)
+            self._tell(genome, self._costs(evaluate_one(search, genome)))
 
     def take_in(self, genome: np.ndarray, fitness: float) -> None:
+        if not self._landscape.terms.has_front:  # Or the other objectives would be unknown.
+            self._tell(genome, fitness)
+
+    def recommended(self) -> np.ndarray | None:
+        return self._winner if len(self._winner) else None
+
+    def _costs(self, fitness: float) -> Any:
+        landscape, goals = self._landscape, len(self._landscape.terms.objectives)
+        if goals == 1 or landscape.objective is None:
+            return fitness
+        if fitness >= INFEASIBLE:
+            return np.full(goals, fitness)
+        return landscape.objective.rules.sign * landscape.ledger.latest.values[:goals]
+
+    def _tell(self, genome: np.ndarray, cost: Any) -> None:
         with _blamed():
-            self._own.tell(self._space._values(genome), fitness)
+            self._own.tell(self._space._values(genome), cost)
+
+    def _hold_contest(self, search: Search) -> None:
+        contest, latest = self._contest, self._landscape.ledger.latest
+        if contest.is_ready:
+            counted = latest.seed + 1
+            ticket, genome, latest.seed = contest.ask()
+            contest.tell(ticket, evaluate_one(search, genome))
+            latest.seed = counted % SEEDS
+        elif not contest.has_called:  # All was known, and no work would be done.
+            evaluate_one(search, contest.genomes[0])
+        if contest.is_over:
+            ranking, self._is_held = contest.ranking(), False
+            self._winner = contest.genomes[ranking[0]]
+            for place in ranking:
+                self._tell(contest.genomes[place], contest.means.item(place))
 
     def state(self) -> State:
         """Attributes that are made of numbers, text and plain containers. Others start anew."""
@@ -101,7 +167,9 @@ class OwnMethod(Method):
                     plain[name] = _tagged(value)
         text = json.dumps([self._seeded, self._space.rng.bit_generator.state, plain])
         plain_bytes = np.frombuffer(text.encode(), np.uint8)
-        return {"arrays": arrays, "plain": plain_bytes, "stream": self._space._stream.copy()}
+        state = {"arrays": arrays, "plain": plain_bytes, "stream": self._space._stream.copy()}
+        contest = {"contest": self._contest.state(), "held": self._is_held, "winner": self._winner}
+        return state | (contest if self._landscape.terms.noisy else {})
 
     def restore(self, state: State) -> None:
         text = state["plain"].tobytes()
@@ -109,6 +177,9 @@ class OwnMethod(Method):
         plain = {name: _untagged(value) for name, value in plain.items()}
         self._space.rng.bit_generator.state = generator
         self._space._stream[:] = state["stream"]
+        if "contest" in state:
+            self._contest.restore(state["contest"])
+            self._is_held, self._winner = state["held"], state["winner"]
         for name, value in (plain | state["arrays"]).items():
             setattr(self._own, name, value)
 

@@ -37,6 +37,10 @@ METHODS = {
     "clk": Entry("solvers.tsp.clk.method:ChainedLk"),
     "weighting": Entry("solvers.vertexcover.weighting:EdgeWeighting"),
     "cma": Entry("solvers.general.methods.cma:Cma"),
+    "sqp": Entry("solvers.general.methods.sqp:Sqp"),
+    "moead": Entry("solvers.general.methods.moead:Moead"),
+    "averaging": Entry("solvers.general.methods.averaging:Averaging"),
+    "racing": Entry("solvers.general.methods.racing:Racing"),
 }
 ALIASES = {alias: name for name, entry in METHODS.items() for alias in (name, *entry.aliases)}
 

@@ -1,6 +1,7 @@
 """What the strategies that run general methods share."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
@@ -12,7 +13,8 @@ from hpc.worker import Turn
 from problems.encodings.landscape import Landscape, find_landscape
 from problems.errors import InputError
 from problems.settings import preset_setting, setting
-from solvers.general.methods.mix import Choice, parse_mix
+from solvers.general.methods.defaults import special_mix, sub_problems
+from solvers.general.methods.mix import Choice, parse_mix, refuse_unfit
 from solvers.general.methods.own import OwnMethod
 from solvers.general.methods.worker import MethodWorker
 from solvers.solver import Budget, Solver
@@ -70,8 +72,11 @@ class MixSolver(Solver, Generic[SettingsT]):
     @classmethod
     def mix_of(cls, instance: Any, settings: MixSettings) -> list[Choice]:
         landscape = cls.encoding_of(instance, settings)[1]
-        text = cls.default_mix(landscape) if settings.methods is None else settings.methods
-        return parse_mix(text, landscape, cls.paper if settings.preset == "paper" else "")
+        usual = special_mix(landscape, instance) or cls.default_mix(landscape)
+        text = usual if settings.methods is None else settings.methods
+        mix = parse_mix(text, landscape, cls.paper if settings.preset == "paper" else "")
+        refuse_unfit(mix, landscape.terms_of(instance))
+        return mix
 
     @classmethod
     def usual_workers(cls, instance: Any, settings: SettingsT, ranks: int) -> int:
@@ -81,7 +86,11 @@ class MixSolver(Solver, Generic[SettingsT]):
     @classmethod
     def resolve(cls, instance: Any, settings: SettingsT, budget: Budget) -> SettingsT:
         methods = ",".join(choice.label for choice in cls.mix_of(instance, settings))
-        encoding = cls.encoding_of(instance, settings)[0]
+        encoding, landscape = cls.encoding_of(instance, settings)
+        if settings.methods is None:
+            goals, calls = len(landscape.terms_of(instance).objectives), budget.work or math.inf
+            count = sub_problems(goals, calls * budget.workers, budget.workers)
+            methods = methods.replace("moead", f"moead:population={count}")
         return dataclasses.replace(settings, methods=settings.methods or methods, encoding=encoding)
 
     @classmethod
@@ -94,6 +103,10 @@ class MixSolver(Solver, Generic[SettingsT]):
             worker.step(Turn(0, 2))
             worker.take_in(worker.fittest, worker.fitness)
             worker.step(Turn(0, 1))
+            if (
+                not landscape.terms.is_scalar or landscape.terms.noisy
+            ):  # To reach their later steps.
+                worker.step(Turn(0, 200, work=3))
 
     def lower_bound(self) -> float | None:
         return self.landscape.lower_bound

@@ -13,12 +13,14 @@ from hpc.worker import State, Turn, Worker
 from problems.encodings.landscape import Landscape
 from problems.errors import UserCodeFailed
 from problems.usercode.calling import quick_rows
-from solvers.general.methods.method import Method, Search, remember
+from solvers.general.methods.conduct import Conduct, Refereed, conduct_for
+from solvers.general.methods.findings import Findings
+from solvers.general.methods.method import PASSING, Method, Search, remember
 from solvers.general.methods.mix import Choice
 
 
 class MethodWorker(Worker):
-    search: Annotated[Search, Save(leave_out=("operators", "left"))]
+    search: Annotated[Search, Save(leave_out=PASSING)]
     fittest: Saved[np.ndarray]
     fitness: Saved[float]
     _cheapest: Saved[np.ndarray]
@@ -28,6 +30,8 @@ class MethodWorker(Worker):
     _nans: Saved[int]
     choice: Saved[int]
     method: Saved[Method]
+    _conduct: Saved[Conduct]
+    _findings: Saved[Findings | None]
 
     def __init__(
         self,
@@ -53,6 +57,8 @@ class MethodWorker(Worker):
         self._told = False
         """Whether the supervisor knows that the table lacks some of its calls."""
         self._failure: UserCodeFailed | None = None
+        self._conduct = conduct_for(landscape, rng)
+        self._findings = None if landscape.terms.is_scalar else Findings(landscape)
         self.switch_to(choice)
 
     def switch_to(self, choice: int) -> None:
@@ -63,11 +69,12 @@ class MethodWorker(Worker):
         """Returns whether it is better than all that the worker knew."""
         with self.guarded():
             self.method.take_in(genome, fitness)
+        self._conduct.nominate(genome, fitness)
         return self._consider(genome, fitness)
 
     def step(self, turn: Turn) -> int:
         self.read(turn)
-        quota = self.search.left = self._owed or self.quota(turn)
+        quota = self._begin_slice(turn)
         if objective := self.landscape.objective:
             objective.to_list = _calls_to_list(turn, self.landscape.size)
         with self.guarded():
@@ -75,18 +82,20 @@ class MethodWorker(Worker):
                 self._nans += nans
                 turn.record("nan", so_far=self._nans)
         turn.failure, self._failure = self._failure, None
-        self._consider(self.search.best, self.search.best_fitness)
+        self._take_stock()
         done = quota - self.search.left
         self._report_calls(turn, done)
         self._owed = turn.owed = max(quota - done, 0) if turn.deterministic else 0
         if self._owed:
             self.waiting = False  # If a message woke it, no other will come for the rest.
         else:
+            if self._findings is not None:
+                self._findings.conclude(turn, done)
             self.conclude(turn, done)
         return done
 
     def salvage(self, turn: Turn) -> str:
-        self._consider(self.search.best, self.search.best_fitness)
+        self._take_stock()
         where = self.landscape.objective.dying() if self.landscape.objective else ""
         self._report_calls(turn, 0)
         return where
@@ -111,6 +120,9 @@ class MethodWorker(Worker):
     def best_solution(self) -> np.ndarray:
         return self.landscape.solution(self._cheapest)
 
+    def findings(self) -> State:
+        return self._findings.presented() if self._findings else self._conduct.findings()
+
     def restore(self, state: State) -> None:
         self.switch_to(state["choice"])
         super().restore(state)
@@ -118,6 +130,28 @@ class MethodWorker(Worker):
     def record_method(self, turn: Turn) -> None:
         choice = self.mix[self.choice]
         turn.record("methods", method=choice.label, settings=choice.tuning)
+
+    def _begin_slice(self, turn: Turn) -> int:
+        search, limits = self.search, turn.limits
+        quota = self._owed or self.quota(turn)
+        if self._findings is not None:
+            quota = min(quota, self.landscape.ledger.capacity)
+        search.left, search.end = quota, turn.work + quota
+        search.worker, search.workers = turn.worker % limits.workers, limits.workers
+        search.budget = min(limits.work, np.floor(limits.total_work / limits.workers))
+        if not turn.deterministic and turn.work and turn.seconds:
+            in_time = turn.work * (1 + max(0.0, turn.seconds_left) / turn.seconds)
+            search.budget = min(search.budget, in_time)
+        return quota
+
+    def _take_stock(self) -> None:
+        if self._conduct.is_confirmed(self.search):
+            self._consider(self.search.best, self.search.best_fitness)
+        if self._findings is not None:
+            self._findings.add(self.landscape.ledger.take())
+        if isinstance(self._conduct, Refereed) and self._conduct.referee.bound < self.best_cost:
+            referee = self._conduct.referee
+            self.best_cost, self._cheapest = referee.bound, referee.published.genome
 
     def _run(self, turn: Turn) -> None:
         if self.search.left and not self._begun:
@@ -128,7 +162,8 @@ class MethodWorker(Worker):
                 self.search.left -= 1
                 remember(self.search, genome, fitness)
                 self.method.take_in(genome, fitness)
-        self.method.run(self.search)
+                self._conduct.nominate(genome, fitness)
+        self._conduct.run(turn, self.search, self.method, (self.fittest, self.fitness))
 
     def _report_calls(self, turn: Turn, done: int) -> None:
         if (objective := self.landscape.objective) is None:
@@ -144,7 +179,8 @@ class MethodWorker(Worker):
         if not fitness < self.fitness:
             return False
         self.fittest, self.fitness = genome.copy(), fitness
-        if (cost := self.landscape.cost(self.fittest, fitness)) < self.best_cost:
+        cost = self.landscape.cost(self.fittest, fitness)
+        if cost < self.best_cost and not self.landscape.terms.noisy:
             self.best_cost, self._cheapest = cost, self.fittest
         return True
 

@@ -7,7 +7,11 @@ import numpy as np
 
 from hpc.state import Saved, State
 from hpc.worker import Message, Turn, Worker
+from problems.encodings.landscape import Landscape
+from problems.usercode.terms import INFEASIBLE
 from problems.wording import duration
+from solvers.general.methods.conduct import REPEAT_AFTER
+from solvers.general.shared.cache import Answer
 from solvers.general.shared.candidates import Candidates
 from solvers.general.shared.models.model import Outlook
 
@@ -18,6 +22,7 @@ _TIMED_CALLS = 5
 _SURELY_SLOW = 0.05
 _MODEL_SECONDS, _LEAST_SECONDS, _MOST_SECONDS = 5.0, 3e-4, 0.05
 """The model's time over a whole run, and its bounds for one candidate."""
+_UNCHOSEN, _NOBODY = -1, -2
 _MEMORY = 0.98
 """Of the running means of the seconds."""
 
@@ -30,16 +35,22 @@ class Manager(Worker):
     _timed: Saved[list[float]]
     _may_hand_over: Saved[bool]
     hands_over: Saved[bool] = False
+    _repeater: Saved[int] = _UNCHOSEN
+    """The worker that will call its best again, to see whether the function is noisy."""
+    _best: Saved[np.ndarray | None] = None
+    best_cost: Saved[float] = math.inf
+    """With noise, the model names the best. Else the workers do."""
 
     def __init__(
         self,
+        landscape: Landscape,
         candidates: Candidates,
-        known: Sequence[tuple[np.ndarray, float]],
+        known: Sequence[tuple[np.ndarray, Answer]],
         work: Sequence[int],
         may_hand_over: bool,
         is_worth_sharing: Callable[[float, float, float, int], bool],
     ) -> None:
-        self._is_worth_sharing = is_worth_sharing
+        self._landscape, self._is_worth_sharing = landscape, is_worth_sharing
         self._candidates, self._unlearnt = candidates, known
         self._free, self._given = list(range(len(work))), np.array(work, np.int64)
         self._timed, self._may_hand_over = [], may_hand_over
@@ -52,15 +63,25 @@ class Manager(Worker):
         self.waiting = False  # The limits may have been raised.
 
     def step(self, turn: Turn) -> int:
-        for solution, fitness in self._unlearnt:
-            self._candidates.learn(solution, fitness)
+        for solution, answer in self._unlearnt:
+            self._candidates.learn(solution, answer)
         self._unlearnt = ()
         for message in turn.inbox:
             self._read(message)
         if self._may_hand_over:
             self._judge_price(turn)
         self._hand_out(turn)
+        genome, fitness = self._candidates.model.best()
+        if fitness < self.best_cost:
+            self._best, self.best_cost = genome, fitness
         return 0
+
+    def best_solution(self) -> np.ndarray:
+        assert self._best is not None
+        return self._landscape.solution(self._best)
+
+    def findings(self) -> State:
+        return self._candidates.model.findings()
 
     def _read(self, message: Message) -> None:
         worker, body = message.sender, message.body
@@ -68,10 +89,14 @@ class Manager(Worker):
         if message.kind == "again":
             self._candidates.put_back(worker)
             return
-        self._candidates.answer(worker, body["fitness"])
+        if message.kind == "repeated":
+            return
+        self._candidates.answer(worker, Answer(body["fitness"], body.get("values", np.zeros(0))))
         if message.kind == "known":
             self._given[worker] -= 1
             return
+        if self._repeater == _UNCHOSEN and body["fitness"] < INFEASIBLE:
+            self._repeater = worker
         self._calls = _MEMORY * self._calls + 1
         self._calling = _MEMORY * self._calling + body["seconds"]
         self._waiting = _MEMORY * self._waiting + body["waited"]
@@ -103,10 +128,16 @@ class Manager(Worker):
         served = able if turn.deterministic else able[:_MOST_PER_TURN]
         self.waiting = len(served) == len(able)
         for worker in served:
-            if (genome := self._candidates.take(worker, self._outlook(turn, spent))) is None:
+            if self._landscape.may_be_noisy and spent >= REPEAT_AFTER and self._repeater == worker:
+                turn.send([worker], "repeat", {})
+                self._repeater = _NOBODY
+            elif candidate := self._candidates.take(worker, self._outlook(turn, spent)):
+                turn.send(
+                    [worker], "candidate", {"genome": candidate.genome, "seed": candidate.seed}
+                )
+            else:
                 self.waiting = True
                 break
-            turn.send([worker], "candidate", {"genome": genome})
             self._free.remove(worker)
             self._given[worker] += 1
             spent += 1

@@ -11,12 +11,18 @@ FEW_CALLS = 50_000
 
 
 def is_worth_sharing(
-    call_seconds: float, evaluations: float, seconds: float, cores: int, continuous: bool = False
+    call_seconds: float,
+    evaluations: float,
+    seconds: float,
+    cores: int,
+    continuous: bool = False,
+    has_front: bool = False,
 ) -> bool:
     """`evaluations` and `seconds` are the run's limits, and may be infinite."""
-    # Without a time limit, sharing a great many quick calls would only make the run long.
+    # Without a time limit, sharing a great many quick calls would only make the run long. For a
+    # front, both run MOEA/D, and differ little with any number.
     worth, quickest = _FOR_REALS if continuous and seconds < math.inf else _FOR_OTHERS
-    if evaluations > FEW_CALLS and call_seconds < quickest:
+    if (evaluations > FEW_CALLS or has_front) and call_seconds < quickest:
         return False
     each = _SECONDS_PER_CANDIDATE
     by_islands = min(evaluations, seconds * cores / max(call_seconds, 1e-9))

@@ -32,6 +32,8 @@ class Trading(MixSolver[TradingSettings]):
 
     @classmethod
     def resolve(cls, instance: Any, settings: TradingSettings, budget: Budget) -> TradingSettings:
+        if cls.encoding_of(instance, settings)[1].terms_of(instance).has_front:
+            raise InputError("trading prices a solution by one objective; for several, use islands")
         settings = super().resolve(instance, settings, budget)
         given = settings.budget is not None
         in_work = budget.deterministic if given else counts_work(budget)

@@ -19,5 +19,10 @@ def usual_model(landscape: Landscape) -> str:
     return "mixed" if landscape.box.whole.any() or landscape.whole_logs else "continuous"
 
 
-def find_model(name: str) -> type[Model]:
-    return resolve_name(f"solvers.general.shared.models.{MODELS[name]}")
+def find_model(name: str | None, landscape: Landscape) -> type[Model]:
+    """Noise, constraints and several objectives each leave no choice."""
+    if landscape.terms.noisy or not landscape.terms.is_scalar:
+        place = "stepwise:Noisy" if landscape.terms.noisy else "stepwise:Decomposed"
+    else:
+        place = MODELS[name or usual_model(landscape)]
+    return resolve_name(f"solvers.general.shared.models.{place}")

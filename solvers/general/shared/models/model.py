@@ -1,11 +1,12 @@
 """What the shared search asks of a model."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
 
-from hpc.state import Stateful
+from hpc.state import State, Stateful
 from problems.encodings.landscape import Landscape
 
 FOREIGN = -1
@@ -31,6 +32,11 @@ class Model(Stateful, ABC):
     after `restore`.
     """
 
+    seed = 0
+    """For a noisy function: that of the genome that `ask` has just returned."""
+    values = np.zeros(0)
+    """With constraints or several objectives: those of the call that `tell` is told of."""
+
     @abstractmethod
     def __init__(self, landscape: Landscape, workers: int, rng: np.ndarray) -> None:
         """`rng` is a stream of `hpc.rng`, and the model's own to save."""
@@ -45,3 +51,11 @@ class Model(Stateful, ABC):
     @abstractmethod
     def tell(self, ticket: int, genome: np.ndarray, fitness: float) -> None:
         """Once for each ticket. The fitness of a failed call is infinite, and never NaN."""
+
+    def best(self) -> tuple[np.ndarray, float]:
+        """For a noisy function, of which no single call can tell: a genome and its fitness."""
+        return np.zeros(0), math.inf
+
+    def findings(self) -> State:
+        """See `Worker.findings`."""
+        return {}

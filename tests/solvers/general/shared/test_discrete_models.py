@@ -85,9 +85,9 @@ def test_a_model_restored_again_and_again_proposes_the_same(function, space, mon
 
     def take(self, worker, outlook):
         if outlook.calls_made % 7 == 0:
-            model = type(self._model)(self._landscape, outlook.workers, stream(9, 9))
-            model.restore(self._model.state())
-            self._model = model
+            model = type(self.model)(self._landscape, outlook.workers, stream(9, 9))
+            model.restore(self.model.state())
+            self.model = model
         return usual(self, worker, outlook)
 
     unbroken, usual = table(), Candidates.take

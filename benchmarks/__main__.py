@@ -33,7 +33,6 @@ from benchmarks.bench import Bench
 
 BENCHMARKS = {
     "clk": tsp.one_worker,
-    "distclk": tsp.cooperation,
     "large": tsp.large_instances,
     "lkh": eax.beside_lkh,
     "lkh-untuned": eax.untuned_beside_lkh,

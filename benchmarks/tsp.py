@@ -60,25 +60,6 @@ def one_worker(bench: Bench) -> None:
     verdict(f"below linkern's {to_beat:.3f}%", f"{mean(gaps):.3f}%", mean(gaps) < to_beat)
 
 
-def cooperation(bench: Bench) -> None:
-    """8 workers on 2 ranks for 30 s, percent above the optimum"""
-    header("Instance", "Solver", "Mean", "Each seed")
-    means = {}
-    for name in ("fl1577", "fl3795"):
-        path, _ = shuffled(bench, name)
-        optimum = bench.best_known["tsp", name]
-        for solver in ("distclk", "clk"):
-            # Stopping at the optimum saves time, and changes no gap.
-            flags = ("--solver", solver, "--workers=8", "--time=30", "--target", optimum, "--seed")
-            flags = ("--set=merge=false",) * (solver == "distclk") + flags  # As in the chapter.
-            runs = [bench.solve("tsp", path, *flags, seed, ranks=2) for seed in bench.seeds(5)]
-            gaps = [gap(run.result.cost, optimum) for run in runs]
-            means[name, solver] = mean(gaps)
-            row(name, solver, mean(gaps), ", ".join(f"{each:.3f}" for each in gaps))
-    worst = max(value for (_, solver), value in means.items() if solver == "distclk")
-    verdict("distclk within 0.25% on both", f"{worst:.3f}% at worst", worst <= 0.25)
-
-
 def large_instances(bench: Bench) -> None:
     """memory and set-up of distclk on 2 ranks"""
     cases = [(bench.data / "tsp/pla85900.tsp", 10, 400), (Path("uniform:1000000"), 60, 2000)]

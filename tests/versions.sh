@@ -28,6 +28,7 @@ tests=(
     tests/jobs/resultfile/test_result_file.py # h5py
     tests/jobs/report/test_page.py # matplotlib
     tests/jobs/statistics # scipy.stats
+    tests/problems/own/test_fronts.py::test_{thinning_keeps_the_ends_and_most_of_the_volume,a_point_is_attained_by_the_runs_that_dominate_it} # moocore
     tests/solvers/lotsizing/test_solvers.py::test_exact_agrees_with_enumeration # scipy.optimize
     tests/skerry/test_api.py::test_blas_has_one_thread_during_a_run_unless_the_user_chose # threadpoolctl
     tests/skerry/test_cli.py::test_progress_is_plain_lines_in_a_log_and_a_bar_on_a_terminal # typer, rich

@@ -61,7 +61,8 @@ def _lines(costs: np.ndarray, names: list[str]) -> tuple[Drawing, str]:
 def _growth(job: Job, result: Result, final: np.ndarray) -> Figure:
     seconds, costs = _history(job, result)
     reference, end = beyond(final.max(axis=0), final.min(axis=0)), duration(result)
-    moments = np.geomspace(max(seconds.min(initial=end), 1e-4 * end), end, _MOMENTS)[:-1]
+    first = seconds[seconds > 0].min(initial=end)  # Calls before the search have no time.
+    moments = np.geomspace(max(first, 1e-4 * end), end, _MOMENTS)[:-1]
     volumes, front, previous = [0.0], final[:0], -np.inf
     for moment in moments:
         front = np.vstack([front, costs[(previous < seconds) & (seconds <= moment)]])

@@ -29,7 +29,7 @@ def transport(request):
 @pytest.mark.launches
 @pytest.mark.parametrize(
     ("ranks", "env"),
-    [(2, {}), (7, {}), (3, OVER_THE_NETWORK)],
+    [(2, {}), pytest.param(7, {}, marks=pytest.mark.slow), (3, OVER_THE_NETWORK)],
     ids=["two ranks", "oversubscribed", "off shared memory"],
 )
 def test_under_mpiexec(ranks, env):

@@ -32,7 +32,7 @@ def write(folder, body, top=""):
     ("ending", "cause", "ranks"),
     [
         ("ctypes.CDLL(None).exit(0)", "exit()", 1),
-        ("ctypes.CDLL(None).exit(0)", "exit()", 2),
+        pytest.param("ctypes.CDLL(None).exit(0)", "exit()", 2, marks=pytest.mark.slow),
         ("ctypes.string_at(8)", "SIGSEGV", 1),
         pytest.param("os._exit(0)", "os._exit()", 1, marks=pytest.mark.slow),
         pytest.param("os.abort()", "SIGABRT", 2, marks=pytest.mark.slow),

@@ -13,6 +13,7 @@ from solvers.general.shared.models.continuous.line_search import next_length
 from solvers.general.shared.models.continuous.model import Continuous
 from solvers.general.shared.models.continuous.progress import Progress
 from solvers.general.shared.models.continuous.stencil import Stencil
+from solvers.general.shared.models.continuous.strategy import Strategy
 from solvers.general.shared.models.continuous.surrogate import Surrogate
 from solvers.general.shared.models.model import FOREIGN, Outlook
 
@@ -156,3 +157,15 @@ def test_the_model_begins_at_the_best_start():
 def test_a_restored_model_proposes_the_same_points(function):
     whole, broken = (proposals(function, 400, 5, every) for every in (0, 7))
     assert np.array_equal(whole, broken)
+
+
+@pytest.mark.parametrize(("calls", "narrows"), [(2000, True), (20_000, False)])
+def test_a_large_population_is_narrowed_only_if_its_generations_are_few(calls, narrows):
+    rng, strategy = np.random.default_rng(0), Strategy(Cube(Unit().box), stream(1, 0))
+    strategy.begin(CENTRE, 0.2, 8)
+    points = []
+    for made in range(2000):
+        number, point = strategy.ask(Outlook(128, made, calls - made, 0.0))
+        strategy.tell(number, rng.random(), math.inf)
+        points.append(point)
+    assert (np.std(points[-50:], axis=0).mean() < 0.02) == narrows

@@ -16,7 +16,7 @@ from solvers.general.shared.models.continuous.cube import Cube
 from solvers.general.shared.models.continuous.descent import Descent
 from solvers.general.shared.models.continuous.earlier import Earlier
 from solvers.general.shared.models.continuous.stencil import Stencil
-from solvers.general.shared.models.continuous.strategy import Strategy
+from solvers.general.shared.models.continuous.strategy import GENERATIONS, Strategy
 from solvers.general.shared.models.model import FOREIGN, Model, Outlook
 
 _STENCIL, _AXES, _DESCENT, _STRATEGY = _SEARCHES = range(4)
@@ -24,8 +24,6 @@ _SIGMA = 0.2
 _GROWTH = 4.0
 _RUNS_IN_A_CYCLE = 6
 """Each has a larger population than the one before."""
-_GENERATIONS = 150
-"""A population must be small enough to get so many from the calls that are left."""
 _MOST_ENTRIES = 200_000
 """In a grown population, which every checkpoint holds."""
 _DESCENTS_SHARE = 0.15
@@ -148,7 +146,7 @@ class Continuous(Model):
             self._strategy.study(earlier.points[::-1], earlier.values[::-1])
         else:
             grown = max(usual, outlook.workers / 2) * _GROWTH ** (self._runs % _RUNS_IN_A_CYCLE)
-            population = min(grown, outlook.calls_left / _GENERATIONS, _MOST_ENTRIES / size)
+            population = min(grown, outlook.calls_left / GENERATIONS, _MOST_ENTRIES / size)
             self._strategy.begin(self._anywhere(), _SIGMA, max(usual, int(population)))
         self._runs += 1
 

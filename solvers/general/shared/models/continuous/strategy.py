@@ -18,6 +18,10 @@ from solvers.general.shared.models.continuous.progress import Progress
 from solvers.general.shared.models.continuous.surrogate import Surrogate
 from solvers.general.shared.models.model import Outlook
 
+GENERATIONS = 150
+"""What a run needs to converge by itself."""
+_WIDEST, _NARROWING = 0.3, 0.01
+"""With fewer, the deviation is capped at first by this, and in the end by that share of it."""
 _FULL_UP_TO = 200
 _TRUSTED = 0.8
 _AHEAD = 5
@@ -89,6 +93,7 @@ class Strategy(Stateful):
         self._workers, self._allowance = outlook.workers, outlook.seconds
         self._credit = min(self._credit + outlook.seconds, 1000 * outlook.seconds)
         if not len(self._samples):
+            self._hurry(outlook)
             self._open_generation()
         if self._given < len(self._samples):
             sample = self._samples[self._given]
@@ -131,6 +136,15 @@ class Strategy(Stateful):
     def _end_generation(self) -> None:
         self._answered, self._values, self._learnt = [], [], 0
         self._deviates = self._samples = np.zeros(0)
+
+    def _hurry(self, outlook: Outlook) -> None:
+        """Narrows a population that many workers have made too large to converge in time."""
+        left = outlook.calls_left / self._population
+        whole = left + outlook.calls_made / self._population
+        if self._population > self._least and whole < GENERATIONS:
+            widest = _WIDEST * _NARROWING ** (1 - left / whole)
+            width = math.exp(np.log(self._gaussian.widths()).mean())
+            self._gaussian.set_sigma(min(self._gaussian.sigma, widest / width))
 
     def _open_generation(self) -> None:
         population = max(self._least, int(_PER_WORKER * self._workers))

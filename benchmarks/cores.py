@@ -138,7 +138,8 @@ def _costs(
     }
     # Runs on few cores scatter most, and cost least.
     seeds = bench.seeds(3 if cores * multiple > 16 else 5)
-    results = on_ranks([call | {"seed": seed} for seed in seeds], 1)
+    warm_up = call | {"simulate": 2, "time": case.seconds}  # A process's first set-up is slow.
+    results = on_ranks([warm_up, *(call | {"seed": seed} for seed in seeds)], 1)[1:]
     costs = [np.inf if each.cost is None else each.cost for each in results]
     return costs, results[0].config["solver"]
 

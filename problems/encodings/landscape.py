@@ -96,6 +96,11 @@ class Landscape(ABC):
         return False
 
     @classmethod
+    def merging_seconds(cls, instance: Any) -> float:
+        """About how long it takes to combine a migrant with a solution, where that is done."""
+        return 0.0
+
+    @classmethod
     def sample(cls, instance: Any) -> Any:
         """An instance that needs the same kernels, and is quick to set up and to evaluate."""
         return instance

@@ -40,6 +40,10 @@ class Covers(Landscape):
         )
 
     @classmethod
+    def merging_seconds(cls, instance: Instance) -> float:
+        return 2e-8 * instance.size
+
+    @classmethod
     def sample(cls, instance: Instance) -> Instance:
         return instance_of(5, np.array([(vertex, (vertex + 1) % 5) for vertex in range(5)]))
 

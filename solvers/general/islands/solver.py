@@ -33,6 +33,8 @@ _REPORTS_PER_ITERATION = 4
 _FEWEST_MIGRATIONS = 40
 _SECONDS_PER_NEIGHBOUR = 0.0004
 """Between migrations, so that sending and reading leave an island most of its time."""
+_MERGING = 0.15
+"""The share of its time that an island may spend on merging migrants."""
 
 
 class Islands(MixSolver[IslandSettings]):
@@ -90,7 +92,9 @@ class Islands(MixSolver[IslandSettings]):
             raise InputError(f"clock={clock} needs {flag}, or migrate_every and replan_every")
         few = budget.workers <= _MOST_FOR_COMPLETE
         topology = settings.topology or ("complete" if few else "hypercube")
-        migrate, replan = _intervals(settings, budget.workers, topology, clock, total or 0)
+        each = max(_SECONDS_PER_NEIGHBOUR, kind.merging_seconds(instance) / _MERGING)
+        talking = each * len(TOPOLOGIES[topology](0, budget.workers))
+        migrate, replan = _intervals(settings, budget.workers, talking, clock, total or 0)
         share = 1 if is_code(settings.planner) else max(1, budget.workers // _ISLANDS)
         return dataclasses.replace(
             settings,
@@ -156,7 +160,7 @@ class Islands(MixSolver[IslandSettings]):
 
 
 def _intervals(
-    settings: IslandSettings, islands: int, topology: str, clock: str, total: float
+    settings: IslandSettings, islands: int, talking: float, clock: str, total: float
 ) -> tuple[float, float]:
     """Between migrations, and between re-plans."""
     if clock == "work":  # A migration takes as long as hundreds of cheap evaluations.
@@ -164,7 +168,6 @@ def _intervals(
     else:
         shortest = between_reports = max(SLICE_SECONDS, islands / _REPORTS_PER_SECOND)
         if settings.preset != "paper":
-            talking = _SECONDS_PER_NEIGHBOUR * len(TOPOLOGIES[topology](0, islands))
             shortest = max(min(SLICE_SECONDS, total / _FEWEST_MIGRATIONS), talking)
     migrate = settings.migrate_every or max(total / _MIGRATIONS, shortest)
     report = settings.migrate_every or max(migrate, between_reports)

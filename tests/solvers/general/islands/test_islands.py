@@ -104,3 +104,10 @@ def test_real_numbers_get_few_islands_unless_the_methods_are_named():
     assert config() == (2, "cma,ils,de")
     assert config(whole=True)[0] == 8
     assert config(methods="de,pso,ils") == (3, "de,pso,ils")
+
+
+def test_covers_that_are_slow_to_merge_migrate_less_often():
+    budget = Budget(64, 0.1, None)
+    graphs = (load("vertexcover", f"random:{size}")[1] for size in (200, 20_000))
+    small, large = (Islands.resolve(each, IslandSettings(), budget) for each in graphs)
+    assert large.migrate_every > 5 * small.migrate_every

@@ -82,7 +82,8 @@ def circuits(bench: Bench) -> None:
     path = _written(bench, dataclasses.replace(one, points=points), "circuits")
     calls = [{"problem": "tsp", "instance": path, "time": 60, "seed": s} for s in bench.seeds(1)]
     gaps = [gap(each.cost, 3 * bench.best_known["tsp", "pla85900"]) for each in on_ranks(calls)]
-    verdict("0.1%", ", ".join(f"{each:.3f}%" for each in gaps), bool(np.median(gaps) <= 0.1))
+    header("Each seed")  # No verdict: joining the copies saves a length that is not known.
+    row(", ".join(f"{each:.3f}" for each in gaps))
 
 
 def _crane(jobs: int, rng: np.random.Generator) -> tuple[Instance, int]:

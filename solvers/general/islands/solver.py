@@ -72,9 +72,8 @@ class Islands(MixSolver[IslandSettings]):
                 raise InputError("planner=homogeneous runs one method; name only one in methods")
             settings = dataclasses.replace(settings, methods=settings.methods or first.label)
         kind = cls.encoding_of(instance, settings)[1]
-        is_usual = settings.methods is None and settings.planner == IslandSettings.planner
         follows_cores = cls._follows_cores(instance, settings)
-        if is_usual and (follows_cores or not kind.terms_of(instance).is_scalar):
+        if _is_usual(settings) and (follows_cores or not kind.terms_of(instance).is_scalar):
             # The planner goes by records, and would drop a method that explores or cools slowly.
             settings = dataclasses.replace(settings, planner="static")
             if follows_cores:
@@ -131,8 +130,9 @@ class Islands(MixSolver[IslandSettings]):
     @classmethod
     def _follows_cores(cls, instance: Any, settings: IslandSettings) -> bool:
         kind = cls.encoding_of(instance, settings)[1]
-        is_usual = settings.methods is None and settings.planner == IslandSettings.planner
-        return is_usual and kind.mix_follows_cores and special_mix(kind, instance) is None
+        return (
+            _is_usual(settings) and kind.mix_follows_cores and special_mix(kind, instance) is None
+        )
 
     @classmethod
     def _wants_few(cls, instance: Any, settings: IslandSettings) -> bool:
@@ -157,6 +157,10 @@ class Islands(MixSolver[IslandSettings]):
         if self.settings.planner == "explore-exploit":
             deal = [choice for choice in deal if self.mix[choice].method.explores] or deal
         return deal[index % len(deal)]
+
+
+def _is_usual(settings: IslandSettings) -> bool:
+    return settings.methods is None and settings.planner == IslandSettings.planner
 
 
 def _intervals(

@@ -62,11 +62,8 @@ class Shared(Solver):
         kind = find_landscape(instance, None)[1]
         if settings.model not in (None, "evolutionary") and kind.family != "vector":
             raise InputError(f"model={settings.model} needs numbers; choose model=evolutionary")
-        if (
-            settings.model
-            and (terms := kind.terms_of(instance))
-            and (terms.noisy or not terms.is_scalar)
-        ):
+        terms = kind.terms_of(instance)
+        if settings.model and (terms.noisy or not terms.is_scalar):
             raise InputError(
                 f"model={settings.model} is for a plain cost; leave it out with noise, constraints "
                 "or several objectives"
@@ -75,7 +72,7 @@ class Shared(Solver):
             raise InputError("hand_over goes by the time of a call, and so is not deterministic")
         is_open = cls._price(instance, budget) is None and not budget.deterministic
         is_few = budget.seconds is None and (budget.evaluations or math.inf) <= FEW_CALLS
-        is_open &= not is_few or kind.terms_of(instance).has_front
+        is_open &= not is_few or terms.has_front
         hand_over = (
             budget.by_default and is_open if settings.hand_over is None else settings.hand_over
         )
